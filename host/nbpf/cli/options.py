@@ -12,15 +12,21 @@ DeviceOption = Annotated[
         "-d",
         metavar="DEVICE",
         help="A serial port, a pyserial URL, a board id, `sim`, `gpio`, or the name of a radio "
-        "in a running station. By default the Pico is found.",
+        "in a running station. Default: the Pico on USB.",
     ),
 ]
 
 StationOption = Annotated[
     Path | None,
     typer.Option(
-        "--station", metavar="FILE", help="The station file. By default, your own station.toml."
+        "--station", metavar="FILE", help="The station file. Default: your own station.toml."
     ),
 ]
 
 JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON and nothing else.")]
+
+ForceOption = Annotated[bool, typer.Option("--force", help="Replace files that exist.")]
+
+DesignArgument = Annotated[
+    Path, typer.Argument(metavar="DESIGN", help="A design file, from `nbpf design`.")
+]
