@@ -71,6 +71,7 @@ class Interlock:
 
     def clear(self) -> None:
         self.fault = None
+        self._lines_while_moving &= ~RF  # contacts may still be moving: more RF is a new fault
 
     def due_in(self, span_us: int) -> Timer | None:
         """The lead or settle time of a change, if it ends that soon."""

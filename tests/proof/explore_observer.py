@@ -34,7 +34,7 @@ class Observer:
         self.gap_left = 0
         self.start_left = case.start_wait_ms
         self.moved = False  # at any time since the lines were last sampled
-        self.burnt = False  # RF has already been seen during this movement
+        self.burnt = False  # RF has been seen during this movement, and not cleared since
 
     def tick(self):
         if self.tail_left and not self.keyed:
@@ -52,6 +52,10 @@ class Observer:
 
     def tripped(self, code):
         self.fault = self.fault or code
+
+    def cleared(self):
+        self.fault = None
+        self.burnt = False
 
     def key(self, keyed):
         """The worst case: a key that is seen stays down until the sample that shows it up."""

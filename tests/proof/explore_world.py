@@ -123,7 +123,7 @@ class World(Board):
             lock.trip(code, "planted")
             require(not observer.allow, "S7: a fault did not inhibit at once")
         elif event == CLEAR:
-            observer.fault = None
+            observer.cleared()
             lock.clear()
         else:
             observer.requested(*REQUESTS[event])
