@@ -14,7 +14,7 @@ from nbpf.design import exports, plans
 from nbpf.design.circuit import TOPOLOGIES, Losses, Topology
 from nbpf.design.equations import Step, exact_design
 from nbpf.design.files import checked, load_design, to_json
-from nbpf.design.filters import Design, Limits
+from nbpf.design.filters import Design, Limits, filter_named
 from nbpf.design.report import DEFAULT_TRIALS, design_report, warning_lines
 from nbpf.design.tolerance import MAX_TRIALS
 from nbpf.design.values import parse_capacitance_pf, parse_number, parse_resistance_ohms
@@ -106,14 +106,10 @@ def exact(options: Options) -> None:
 def saved(options: Options) -> None:
     path = typed_path(options["file"])
     design = plans.with_advice(load_design(path))  # the parts may have been edited
-    by_name = {one.band.name.casefold(): one for one in design.filters}
-    wanted = {(parse_band(name) or name).casefold(): name for name in options["bands"] or ()}
-    for key, name in wanted.items():
-        if key not in by_name and key != "all":
-            held = ", ".join(one.band.name for one in design.filters)
-            raise _bad(f"{path} has no filter named {quoted(name)}: it holds {held}")
-    if wanted and "all" not in wanted:
-        design = replace(design, filters=tuple(by_name[key] for key in by_name if key in wanted))
+    typed = options["bands"] or ()
+    named = [filter_named(design, name) for name in typed if name.casefold() != "all"]
+    if typed and len(named) == len(typed):  # no `all` among them
+        design = replace(design, filters=tuple(one for one in design.filters if one in named))
     if options["power"] is not None:
         design = replace(design, power_w=_numbers(options, {"power": "power_w"})["power_w"])
     if not design.tolerance_percent:

@@ -1,9 +1,11 @@
 """A designed filter, and a bank of them."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, field
 
 from nbpf.design.circuit import PORT_OHMS, Element, Losses, Parts, Topology, ladder
+from nbpf_core.bands import parse_band, quoted
+from nbpf_core.errors import NbpfError
 
 DEFAULT_POWER_W = 10.0
 
@@ -62,3 +64,20 @@ class Design:
     limits: Limits = Limits()
     power_w: float = DEFAULT_POWER_W
     tolerance_percent: float = 2.0
+
+
+def filter_named(design: Design, typed: str) -> Filter:
+    """The filter that someone means by `typed`. The refusal lists the filters that there are."""
+    by_name = {one.band.name: one for one in design.filters}
+    if name := name_meant(typed, by_name):
+        return by_name[name]
+    raise NbpfError(
+        "no_filter",
+        f"the design has no filter named {quoted(typed)}: it holds {', '.join(by_name)}",
+    )
+
+
+def name_meant(typed: str, names: Iterable[str]) -> str | None:
+    """The one of `names` that `typed` means, in any case. `20` and `20 M` both mean `20m`."""
+    spellings = (typed.strip().casefold(), parse_band(typed))
+    return next((name for name in names if name.casefold() in spellings), None)
