@@ -39,11 +39,13 @@ class I2cWriter:
     """`open`, then `send`, then `advance` while `busy`. After `failed`, `open` again."""
 
     def __init__(self, sda_gpio: int, scl_gpio: int, address: int) -> None:
+        from nbpf_core.pins import i2c_number  # here, so that it can be unloaded again
+
         self.busy = False
         self.failed = True
         self._sda, self._scl = Pin(sda_gpio), Pin(scl_gpio)
         self._address = address
-        self._number = sda_gpio >> 1 & 1
+        self._number = i2c_number(sda_gpio)
         self._base = base = _BASES[self._number]
         # Worked out once: each of these is too large to make without allocating.
         self._data, self._events = base + _DATA, base + _EVENTS

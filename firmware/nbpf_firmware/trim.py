@@ -1,4 +1,8 @@
-"""Lets go of the code that start-up alone needs, this module included."""
+"""Lets go of the code that start-up alone needs, this module included.
+
+MicroPython keeps imported code in the heap, and a collection, during which the loop stands
+still, takes time in proportion to it. Nothing here changes what the controller does.
+"""
 
 import sys
 
@@ -25,22 +29,35 @@ _MADE_ONCE = (
 
 
 def after_start_up() -> None:
+    _import_settings_on_demand()
+    _forget_start_up_modules()
+    _forget_constructors()
+    unload.droppable.extend(_SELDOM_USED)
+    unload.drop()
+
+
+def _import_settings_on_demand() -> None:
     settings = sys.modules["nbpf_core.settings"]
     for name in _HELD:
         for module in _holders(name, getattr(settings, name)):
             setattr(module, name, unload.on_demand(settings.__name__, name))
+
+
+def _forget_start_up_modules() -> None:
     for path in _START_UP_ONLY:
         if path in sys.modules:
             name = path.split(".")[-1]
             for module in _holders(name, sys.modules.pop(path)):
                 delattr(module, name)
+
+
+def _forget_constructors() -> None:
     for name in _MADE_ONCE.split():
         for module in sys.modules.values():
             if hasattr(module, name):
                 getattr(module, name).__init__ = None  # `del` would leave it in the class's table
-    unload.droppable.extend(_SELDOM_USED)
-    unload.drop()
 
 
 def _holders(name: str, value: object) -> list[object]:
+    """The modules in which `name` is bound to `value`."""
     return [module for module in sys.modules.values() if getattr(module, name, None) is value]

@@ -15,9 +15,11 @@ class CatPort:
     """Making another one sets the same UART up afresh, and drops what it held."""
 
     def __init__(self, cat: dict, stop_bits: int) -> None:
+        from nbpf_core.pins import uart_number  # here, so that it can be unloaded again
+
         tx_gpio, rx_gpio = cat["pins"]
         self._uart = UART(
-            (tx_gpio + 4) >> 3 & 1,  # the two UARTs take turns, eight pins at a time
+            uart_number(tx_gpio),
             baudrate=cat["baud"],
             stop=stop_bits,
             tx=Pin(tx_gpio),

@@ -22,6 +22,8 @@ def drop() -> None:
 
 
 def on_demand(home: str, name: str) -> "Callable[..., object]":
+    """A stand-in for a function, which imports its module `home` only when called."""
+
     def call(*arguments: object) -> object:
         __import__(home)
         return getattr(sys.modules[home], name)(*arguments)

@@ -1,7 +1,8 @@
 """The USB serial port, on standard input and output, without ever waiting for the host (S8).
 
 MicroPython's reads and writes block, and a poll vouches for one byte only. So every byte is
-polled for, and none allocates.
+polled for, and none allocates. `ipoll` gives an iterator, so `for … break … else` asks whether
+it is empty without making a list.
 """
 
 import select

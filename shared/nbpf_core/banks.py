@@ -76,6 +76,7 @@ class Banks:
         self.all = [Bank(name, settings, taken) for name in sorted(settings["banks"])]
         self.transmit = [bank for bank in self.all if bank.in_transmit_path]
         self.receive = [bank for bank in self.all if not bank.in_transmit_path]
+        self.chosen_from = self.transmit or self.receive  # what the operator and the state go by
         self.transmit_rated = bool(self.transmit) and all(
             bank.transmit_rated for bank in self.transmit
         )
@@ -84,7 +85,7 @@ class Banks:
         self.latch: dict | None = settings.get("latch")
         self._leds: dict[int, int] = {}  # by the bit of the path that lights each
         if self.latch is not None:
-            bits, leds = (self.transmit or self.receive)[0].bits, self.latch["leds"]
+            bits, leds = self.chosen_from[0].bits, self.latch["leds"]
             self._leds = {bits[path]: 1 << leds[path] for path in leds if path in bits}
         self._lit_mask = sum(self._leds)
 
@@ -101,11 +102,11 @@ class Banks:
 
     def band_in(self, word: int) -> str | None:
         """The path that state reports: the transmit path, where there is one."""
-        banks = self.transmit or self.receive
+        banks = self.chosen_from
         return banks[0].path_in(word) if banks else None
 
     def band_in_circuit(self, word: int) -> str | None:
-        banks = self.transmit or self.receive
+        banks = self.chosen_from
         return banks[0].in_circuit(word) if banks else None
 
     def path_names(self) -> list[str]:

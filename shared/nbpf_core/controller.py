@@ -38,8 +38,8 @@ class Controller:
 
         self.warnings: list[str] = []
         self.choices: tuple[str, ...] = ()  # for the operator, while band data is ambiguous
-        self.wanted = 0
-        self.wants: list[str | int] = []
+        self.wanted = 0  # the word that the sources call for
+        self.wants: list[str | int] = []  # the bands and frequencies that it has to suit
         self.deferred = 0
         self._may_defer = False  # a request is unserved, and not yet counted as deferred
         self.keyed_changes_seen = 0
@@ -47,8 +47,8 @@ class Controller:
         self.pause_is_brief = False  # it may be ended by whoever needs a pause of their own
         self._opening = False
         self._opened = 0  # the word to go back to if the opening is called off
-        self._planned_for = 0
-        self._plans = 0
+        self._planned_for = 0  # the word that was in circuit at the last plan
+        self._revision = 0  # counts plans and warnings, for `fingerprint`
         self.restart: str | None = None  # "settings" or "maintenance": the board must now reset
         if settings is None:
             self.trip("settings", damage or "the stored settings are damaged")
@@ -70,7 +70,7 @@ class Controller:
     def fingerprint(self) -> int:
         """A number that changes whenever the state may have. Cheap, and allocates nothing."""
         lock = self.interlock
-        events = self._plans + lock.faults + lock.gate_refusals + lock.keyed_changes
+        events = self._revision + lock.faults + lock.gate_refusals + lock.keyed_changes
         flags = lock.keyed + 2 * lock.moving + 4 * lock.tx_allowed + 8 * lock.leading
         return ((events + lock.hot_switches) & 0xFFFFF) << 6 | lock.lines << 4 | flags
 
@@ -83,13 +83,12 @@ class Controller:
         if name == "auto":
             self.arbiter.forget(MANUAL)
             return
-        if not self.configured:
-            raise NbpfError("fault", "the settings are damaged: run `nbpf config import`")
+        self.refuse_damaged_settings()
         name = parse_band(name) or name
         band_data = self._ruling_band_data()
         if band_data is not None and name in band_data.candidates:
             band_data.choose(name)
-        elif any(name in bank.bits for bank in self.banks.transmit or self.banks.receive):
+        elif any(name in bank.bits for bank in self.banks.chosen_from):
             if not all(name in bank.bits for bank in self.banks.transmit):
                 raise NbpfError("no_filter", f"not every bank in the transmit path has {name}")
             self.arbiter.choose_manually(name)
@@ -127,9 +126,10 @@ class Controller:
             self.arbiter.changed = True
 
     def warn(self, code: str, standing: bool) -> None:
+        """Raise a warning, or take it down."""
         if standing != (code in self.warnings):
             (self.warnings.append if standing else self.warnings.remove)(code)
-            self._plans += 1
+            self._revision += 1
 
     def trip(self, code: str, cause: str) -> None:
         self.interlock.trip(code, cause)
@@ -138,10 +138,13 @@ class Controller:
         """The operator's word that a fault is mended and that silent radios are unkeyed."""
         self.refuse_active_lines()
         self.arbiter.release_silent_holds()
-        if not self.configured:
-            raise NbpfError("fault", "the settings are still damaged: run `nbpf config import`")
+        self.refuse_damaged_settings()
         self.interlock.clear()
         self.keyed_changes_seen = self.interlock.keyed_changes
+
+    def refuse_damaged_settings(self) -> None:
+        if not self.configured:
+            raise NbpfError("fault", "the stored settings are damaged: run `nbpf config import`")
 
     def refuse_active_lines(self) -> None:
         """Names the line, since one with the wrong polarity looks keyed for ever."""
@@ -224,6 +227,7 @@ class Controller:
             interlock.step(self.arbiter.keyed)
 
     def _plan(self) -> None:
+        """Tell the interlock where to go, and whether the word in circuit may carry transmit."""
         arbiter, interlock, banks = self.arbiter, self.interlock, self.banks
         applied = interlock.applied
         wanted = wanted_word(arbiter, banks, self.settings["out_of_band"], applied or self._opened)
@@ -255,7 +259,7 @@ class Controller:
             interlock.request(applied if held else wanted, permitted, opens and not held)
         arbiter.changed = False
         self._planned_for = applied
-        self._plans += 1
+        self._revision += 1
 
 
 def _band_data(arbiter: Arbiter, board: Board, settings: dict) -> list[BandData]:

@@ -16,11 +16,12 @@ def output_gpios(settings: dict) -> list[int]:
 
 
 def uart_number(gpio: int) -> int:
-    """The UART that can reach a pin. RP2040 datasheet, section 1.4.3, as is the next."""
+    """The UART that can reach a pin. RP2040 datasheet, section 1.4.3."""
     return (gpio + 4) >> 3 & 1
 
 
 def i2c_number(gpio: int) -> int:
+    """The I2C block that can reach a pin, from the same table."""
     return gpio >> 1 & 1
 
 
@@ -65,6 +66,7 @@ def _check_bits(settings: dict) -> None:
 
 
 def _check_pairs(settings: dict) -> None:
+    """A UART's or an I2C block's two signals each come out on certain pins only."""
     if "pins" in settings["cat"]:
         tx, rx = settings["cat"]["pins"]
         if tx % 4 != 0 or rx % 4 != 1 or uart_number(tx) != uart_number(rx):

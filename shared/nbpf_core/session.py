@@ -190,8 +190,7 @@ class Session:
         if settings_json:
             self._upkeep = Upkeep(self.controller, protocol.as_text(settings_json))
             return None
-        if not self.controller.configured:
-            raise NbpfError("fault", "the stored settings are damaged: run `nbpf config import`")
+        self.controller.refuse_damaged_settings()
         return {"settings": self.controller.settings}
 
     def _maintenance(self, _: bytes) -> dict | None:

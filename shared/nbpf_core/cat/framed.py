@@ -68,6 +68,7 @@ def name_and_digits(frame: bytes) -> tuple[bytes, bytes]:
     """The two letters and the digits that end an ASCII frame. No name if it is part of a text."""
     head = frame.rstrip(_DIGITS)
     digits = frame[len(head) :]
+    # A space or a capital before the two letters makes them the end of a longer word.
     if len(head) > 2 and len(digits) < 2 and (head[-3] == 0x20 or 0x41 <= head[-3] <= 0x5A):
         return b"", b""
     return head[-2:], digits

@@ -3,7 +3,7 @@
 from nbpf_core import const
 from nbpf_core.arbitration import BCD, CAT, VOLTAGE
 from nbpf_core.cat import decoder_for
-from nbpf_core.cat.decoder import SILENCE_MS, Decoder
+from nbpf_core.cat.decoder import PTT_UNKNOWN, SILENCE_MS, SPLIT_UNKNOWN, Decoder
 from nbpf_core.controller import Controller
 from nbpf_core.ticks import TICKS_MASK, Timer
 
@@ -87,7 +87,7 @@ class CatInput:
             if self._outdated(decoder, now_us):
                 self.decoder = decoder = self._new_decoder()
                 self._controller.arbiter.forget(CAT)
-                self._controller.warn("split_unknown", False)
+                self._controller.warn(SPLIT_UNKNOWN, False)
             self._report(decoder, now_us, decoder.feed(b"", now_us) or self._news_waits)
             overdue = decoder.poll and not self._first_answer.running(now_us)
             self._controller.warn("cat_silent", overdue and not decoder.heard)
@@ -130,7 +130,7 @@ class CatInput:
         controller = self._controller
         fresh = decoder.fresh(now_us)
         # A hold left by an earlier decoder ends only on this one's word, or the operator's.
-        inherited = self._source.transmitting and "ptt_unknown" in decoder.limits
+        inherited = self._source.transmitting and PTT_UNKNOWN in decoder.limits
         if news or (fresh and not inherited):
             transmitting = decoder.transmitting or inherited
             candidate_hz = decoder.candidate_hz
@@ -141,7 +141,7 @@ class CatInput:
             self._news_waits = False
             self._told_hz = decoder.tx_hz or 0
             self._just_told.start(now_us, _DIAL_MS)
-            controller.warn("split_unknown", "split_unknown" in decoder.limits)
+            controller.warn(SPLIT_UNKNOWN, SPLIT_UNKNOWN in decoder.limits)
         if inherited or not fresh:
             controller.arbiter.silence(CAT)
 
@@ -155,7 +155,7 @@ class CatInput:
         if self.decoder is not None:
             controller.arbiter.silence(CAT)
             controller.arbiter.forget(CAT)
-            controller.warn("split_unknown", False)
+            controller.warn(SPLIT_UNKNOWN, False)
             controller.warn("cat_silent", False)
         self.decoder = None
         self._backlog = b""

@@ -92,8 +92,9 @@ class Kenwood(FramedDecoder):
         return REPORT
 
     def _decode_status(self, frame: bytes) -> int:
+        """`IF`: the frequency at 2, a signed RIT offset at 18, and PTT, VFO and split from 28."""
         flags = frame[28:29] + frame[30:31] + frame[32:33]
-        if not ((frame[2:13] + frame[19:25] + flags).isdigit() and frame[18] in (32, 43, 45)):
+        if not ((frame[2:13] + frame[19:25] + flags).isdigit() and frame[18:19] in b" +-"):
             return JUNK
         freq_hz = plausible(int(frame[2:13]))
         ptt, vfo, split = flags[0] - 48, min(flags[1] - 48, _MEMORY), flags[2] - 48

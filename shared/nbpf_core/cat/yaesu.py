@@ -83,7 +83,7 @@ class Yaesu(FramedDecoder):
             return REFUSAL
         status = frame[max(frame.rfind(b"IF"), frame.rfind(b"OI"), 0) :]
         end = 5 + _STATUS_DIGITS.get(len(status), 0)
-        if status[:2] in (b"IF", b"OI") and end > 5 and status[end] in (43, 45):
+        if status[:2] in (b"IF", b"OI") and end > 5 and status[end : end + 1] in b"+-":
             return self._decode_frequency(status[:2] == b"OI", status[5:end])
         return JUNK
 

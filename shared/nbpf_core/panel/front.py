@@ -179,7 +179,7 @@ def keep_band(controller: Controller) -> None:
 
 def _bands_by_frequency(controller: Controller) -> list[str]:
     """The knob's stops. Bypass is not one, so no slip can reach it."""
-    banks = controller.banks.transmit or controller.banks.receive
+    banks = controller.banks.chosen_from
     bands = [
         path
         for path in controller.banks.path_names()

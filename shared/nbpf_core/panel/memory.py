@@ -20,7 +20,7 @@ class Memory:
         self._stored = want = unseal_memory(stored) if stored else None
         self._pause = BriefPause(controller)
         self._stand = Timer()
-        banks = controller.banks.transmit or controller.banks.receive
+        banks = controller.banks.chosen_from
         if want and want != BYPASS and banks and all(bank.path_for(want) for bank in banks):
             controller.arbiter.choose_manually(want)
         self._seen = self._manual.tx_want

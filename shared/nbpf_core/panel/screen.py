@@ -1,7 +1,9 @@
 """Turning rows of text into display pages, a few columns at a call (S8)."""
 
+from nbpf_core import const
 from nbpf_core.panel.font import GLYPHS
 from nbpf_core.panel.status import LARGE, Status
+from nbpf_core.panel.words import ROW_CHARS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -9,8 +11,17 @@ if TYPE_CHECKING:
 
     from nbpf_core.panel.front import Panel
 
-_WIDTH = 128
-_CHANGE_ENDING_US = 50_000  # drawing would delay the change, and be stale at once
+_WIDTH = const(128)
+_PAGES = const(8)
+_CHANGE_ENDING_US = const(50_000)  # drawing would delay the change, and be stale at once
+
+_SPACE = const(32)  # the font's first character
+_DELETE = const(127)  # just past its last
+_QUESTION_MARK = const(63)
+_GLYPH_COLUMNS = const(5)
+_CELL_COLUMNS = const(6)
+_LARGE_CELL_COLUMNS = const(18)
+_LARGE_ROW_CHARS = const(7)
 
 # Large type is the font at three times the size. Each of its three pages shows four of a
 # glyph's rows at most: these are the first of them, and the page's byte for each pattern.
@@ -33,10 +44,10 @@ class Screen:
         self._status = Status(panel)
         self._frame: Iterator[tuple[int, bytes] | None] | None = None
         self._fingerprint = self._edits = -1
-        self._shown: list[tuple[int, bytes] | None] = [None] * 8
+        self._shown: list[tuple[int, bytes] | None] = [None] * _PAGES
 
     def forget(self) -> None:
-        self._shown = [None] * 8
+        self._shown = [None] * _PAGES
         self._frame = None
         self._edits = -1
 
@@ -70,9 +81,9 @@ class Screen:
                 ink = style & 0xFF
                 columns = bytearray((b"\xff" if ink else b"\0") * _WIDTH)
                 if style & LARGE:
-                    yield from _paint_large(columns, text[:7], ink, number - 1)
+                    yield from _paint_large(columns, text[:_LARGE_ROW_CHARS], ink, number - 1)
                 else:
-                    yield from _paint(columns, text[:21], ink)
+                    yield from _paint(columns, text[:ROW_CHARS], ink)
                 self._shown[number] = row
                 yield number, bytes(columns)
             number += 1
@@ -81,22 +92,24 @@ class Screen:
 def _paint(columns: bytearray, text: bytes, ink: int) -> "Iterator[None]":
     x, glyphs, painted = 1, GLYPHS, 0
     for char in text:
-        if char != 32:
+        if char != _SPACE:
             if painted % 2 == 0:
                 yield None
             painted += 1
-            at = (char - 32 if 32 < char < 127 else 31) * 5  # 31 is the question mark
-            for column in range(5):
+            at = ((char if _SPACE < char < _DELETE else _QUESTION_MARK) - _SPACE) * _GLYPH_COLUMNS
+            for column in range(_GLYPH_COLUMNS):
                 columns[x + column] = glyphs[at + column] ^ ink
-        x += 6
+        x += _CELL_COLUMNS
 
 
 def _paint_large(columns: bytearray, text: bytes, ink: int, part: int) -> "Iterator[None]":
-    x, first, tripled = (_WIDTH + 3 - 18 * len(text)) // 2, _FIRST_ROWS[part], _TRIPLED[part]
+    """`part` is which third of the letters' height this page shows."""
+    x = (_WIDTH + 3 - _LARGE_CELL_COLUMNS * len(text)) // 2
+    first, tripled = _FIRST_ROWS[part], _TRIPLED[part]
     for char in text:
         yield None
-        at = (char - 32) * 5
-        for column in range(at, at + 5):
+        at = (char - _SPACE) * _GLYPH_COLUMNS
+        for column in range(at, at + _GLYPH_COLUMNS):
             columns[x] = columns[x + 1] = columns[x + 2] = (
                 tripled[GLYPHS[column] >> first & 15] ^ ink
             )

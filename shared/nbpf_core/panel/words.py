@@ -28,7 +28,7 @@ _WORDS = {
     "keyed": b"The radio is transmitting. Unkey it and try again",  # a refusal has more room
 }
 
-_ROW_CHARS = 21
+ROW_CHARS = 21
 
 
 def words_for(code: str) -> bytes:
@@ -38,13 +38,13 @@ def words_for(code: str) -> bytes:
 
 def split_row(text: bytes) -> tuple[bytes, bytes]:
     """The words that fit one row, and the rest."""
-    if len(text) <= _ROW_CHARS:
+    if len(text) <= ROW_CHARS:
         return text, b""
-    space = text.rfind(b" ", 0, _ROW_CHARS + 1)
+    space = text.rfind(b" ", 0, ROW_CHARS + 1)
     if space < 0:
-        return text[:_ROW_CHARS], text[_ROW_CHARS:]
+        return text[:ROW_CHARS], text[ROW_CHARS:]
     return text[:space], text[space + 1 :]
 
 
 def spread(left: bytes, right: bytes) -> bytes:
-    return left + b" " * (_ROW_CHARS - len(left) - len(right)) + right
+    return left + b" " * (ROW_CHARS - len(left) - len(right)) + right
