@@ -1,5 +1,6 @@
 import pytest
 
+from nbpf_core.board import KEY
 from nbpf_core.panel.words import split_row, words_for
 from tests.core.rig import GPIO, Rig
 
@@ -35,7 +36,7 @@ def test_a_permit_must_cover_the_whole_window(rig):
 @pytest.mark.parametrize("reason", ["band_in_use", "unfiltered_receiver", "no_permit"])
 def test_a_withdrawal_acts_before_its_reply_even_while_keyed(rig, reason):
     rig.ask(TWENTY)
-    rig.board.lines = 1
+    rig.board.lines = KEY
     rig.session.receive(f"permit {reason}\n".encode())
     assert not rig.board.tx_allow
     assert rig.state["reason"] == reason

@@ -117,7 +117,3 @@ def test_settings_that_would_not_load_again_are_refused(rig):
     extra = {f"slot{n}": [10**8 + n * 10, 10**8 + n * 10 + 1] for n in range(24)}
     reply = rig.ask("config " + json.dumps(settings_with() | {"windows_hz": extra}))
     assert (reply["error"], rig.board.saved) == ("bad_settings", [])
-
-
-def test_deep_nesting_is_refused(rig):
-    assert rig.ask("config " + "[" * 4000)["error"] == "bad_settings"

@@ -1,6 +1,5 @@
 import os
 import subprocess
-from pathlib import Path
 
 import pytest
 from hypothesis import given
@@ -10,9 +9,8 @@ from nbpf_core.cat import decoder_for
 from nbpf_core.errors import NbpfError
 from tests.core.cat import radios, scenarios
 from tests.core.cat.line import Line
-from tests.peers import require_program
+from tests.peers import REPO, require_program
 
-REPO = Path(__file__).parents[3]
 ALLOWED = {
     "kenwood": {b"IF;", b"FA;", b"FB;", b"FR;", b"FT;", b"TB;"},
     "elecraft": {b"IF;", b"FA;", b"FB;", b"FR;", b"FT;"},

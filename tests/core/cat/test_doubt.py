@@ -4,7 +4,7 @@ import pytest
 
 from tests.core.cat import radios
 from tests.core.cat.scenarios import CIV_20M, M15, M20, M40, SPLIT_IF, civ
-from tests.core.cat.test_input import Station
+from tests.core.cat.station import Station
 
 ICOM_SPLIT = CIV_20M + civ(b"\x0f\x01")
 ICOM_40M = radios.Icom(M40).push()
