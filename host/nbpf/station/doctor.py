@@ -8,7 +8,7 @@ from typing import Protocol
 from nbpf.station.client import Client
 from nbpf.station.doctor_checks import Finding, input_words
 from nbpf.station.state import State
-from nbpf_core.arbitration import MANUAL
+from nbpf.station.stepping import EarlierSelection
 from nbpf_core.bands import BYPASS
 from nbpf_core.errors import NbpfError
 
@@ -39,8 +39,7 @@ class Doctor:
         self._report = report
         self._settings = client.config()
         self._filters = [path for path in client.identity.paths if path != BYPASS]
-        self._earlier = client.status()
-        self._earlier_want = client.request("inputs")["sources"].get(MANUAL, {}).get("want")
+        self._earlier = EarlierSelection(client)
         self._selected = False
         self._blind = False  # the radio may be keyed, on a key line that is not proved
         self._key_proved = self._detector_proved = False
@@ -241,27 +240,14 @@ class Doctor:
     def _restore(self) -> None:
         if not self._selected:
             return
-        want = self._earlier_want
-        choice = f"{want} Hz" if isinstance(want, int) else want or "auto"
-        restored = False
+        done = None
         try:
-            now = self._client.status()
-            # With no source, `auto` keeps the last path, which must not be a bypass left over.
-            path = self._earlier.band or (self._filters[0] if now.band == BYPASS else None)
-            if self._blind and not self._operator.confirm("Relays may move. Is the radio unkeyed?"):
-                return
-            if path is not None:
-                self._client.select(path)
-            state = self._client.select(choice)
-            restored = True
-            held = " until the radio unkeys" if state.pending and state.keyed else ""
-            self._operator.tell(
-                f"Back on {choice}, with {state.band or 'no filter'} in circuit{held}."
-            )
-            if state.source is None and state.band != self._earlier.band:
-                stays = f"nothing reports the radio's band, so {state.band} stays in circuit"
-                self._report(Finding("selection", "warn", f"{stays}: choose before you transmit"))
+            if not self._blind or self._operator.confirm("Relays may move. Is the radio unkeyed?"):
+                done = self._earlier.put_back()
         finally:
-            if not restored:
-                remedy = f"once the radio is unkeyed, run `nbpf select {choice}`"
-                self._report(Finding("selection", "fail", f"not put back: {remedy}"))
+            if done is None:
+                self._report(Finding("selection", "fail", f"not put back: {self._earlier.remedy}"))
+            else:
+                self._operator.tell(done.message)
+                if done.doubt:
+                    self._report(Finding("selection", "warn", done.doubt))

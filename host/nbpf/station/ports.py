@@ -4,22 +4,14 @@ import contextlib
 import errno
 import os
 import socket
-import sys
 from collections.abc import Iterator
 from typing import Protocol
 from urllib.parse import urlsplit
 
 import serial
 
+from nbpf.serial_errors import PORT_ERRORS as PORT_ERRORS
 from nbpf_core.errors import NbpfError
-
-# pyserial lets termios.error, which is no OSError, escape when a port is unplugged.
-if sys.platform == "win32":
-    PORT_ERRORS: tuple[type[Exception], ...] = (serial.SerialException, OSError)
-else:
-    import termios
-
-    PORT_ERRORS = (serial.SerialException, OSError, termios.error)
 
 _READ_WAIT_S = 0.5
 _BAUD = 115200  # USB ignores it

@@ -1,0 +1,47 @@
+"""Putting the selection back after stepping through the bank, as `doctor` and `verify` do."""
+
+from dataclasses import dataclass
+
+from nbpf.station.client import Client
+from nbpf_core.arbitration import MANUAL
+from nbpf_core.bands import BYPASS
+
+
+@dataclass(frozen=True)
+class PutBack:
+    """What to tell the operator. `doubt` is set if the filter may not be the radio's."""
+
+    message: str
+    doubt: str | None
+
+
+class EarlierSelection:
+    """Make one before the first step, and call `put_back` however the stepping ends."""
+
+    def __init__(self, client: Client) -> None:
+        self._client = client
+        self.band = client.status().band
+        want = client.request("inputs")["sources"].get(MANUAL, {}).get("want")
+        self._choice: str = f"{want} Hz" if isinstance(want, int) else want or "auto"
+
+    @property
+    def remedy(self) -> str:
+        """For when `put_back` fails, or may not be tried."""
+        return f"once the radio is unkeyed, run `nbpf select {self._choice}`"
+
+    def put_back(self) -> PutBack:
+        """The controller itself holds the change back while it knows the radio to be keyed."""
+        client = self._client
+        # With no source, `auto` keeps the last path, which must not be a bypass left over.
+        path = self.band
+        if path is None and client.status().band == BYPASS:
+            path = next((each for each in client.identity.paths if each != BYPASS), None)
+        if path is not None:
+            client.select(path)
+        state = client.select(self._choice)
+        held = " until the radio unkeys" if state.pending and state.keyed else ""
+        message = f"Back on {self._choice}, with {state.band or 'no filter'} in circuit{held}."
+        if state.source is not None or state.band == self.band:
+            return PutBack(message, None)
+        stays = f"nothing reports the radio's band, so {state.band} stays in circuit"
+        return PutBack(message, f"{stays}: choose before you transmit")
