@@ -14,11 +14,7 @@ from tests.station.sources.coroutines import in_event_loop
 from tests.station.sources.flex_radio import FlexRadio
 from tests.station.test_service import GONE, KEYED_M40, M15, M20, M40, until
 
-
-@pytest.fixture(autouse=True)
-def _own_folders(monkeypatch, tmp_path):
-    monkeypatch.setenv("NBPF_RUNTIME_DIR", str(tmp_path / "runtime"))
-    monkeypatch.setenv("NBPF_STATE_DIR", str(tmp_path / "state"))
+BLIND_M40 = Reading(M40.tx_hz, M40.rx_hz, False, sees_ptt=False)
 
 
 class Puppet:
@@ -122,7 +118,7 @@ async def test_a_hold_outlasts_a_restart(release):
             raise nbpf.NbpfError("no_device", "not yet")
         return nbpf.connect(server.url, shared=False)
 
-    best, blind = Puppet(GONE), Puppet(Reading(M40.tx_hz, M40.rx_hz, False, sees_ptt=False))
+    best, blind = Puppet(GONE), Puppet(BLIND_M40)
     with SimServer() as server:
         first = Live([source := Puppet(M20)], server)
         async with running(first.service.run()):
@@ -139,6 +135,46 @@ async def test_a_hold_outlasts_a_restart(release):
             else:
                 best.news = M40
             await until(lambda: service.state.band == "40m")
+
+
+@pytest.mark.parametrize("key_line", [False, True])
+@in_event_loop
+async def test_a_hold_outlasts_a_kill_and_a_restart_within_the_lease(key_line):
+    with SimServer() as server:
+        with nbpf.connect(server.url, shared=False) as killed:  # it never says `radio lost`
+            killed.report_radio(M20.tx_hz)
+            await until(lambda: killed.status().tx_allowed)
+            server.set_key(key_line)
+            killed.report_radio(M40.tx_hz, transmitting=True)
+        radio = Live([Puppet(BLIND_M40)], server)
+        async with running(radio.service.run()):
+            await radio.expect_message("following puppet")
+            server.set_key(False)
+            await asyncio.sleep(0.3)
+            assert "silent_in_transmit" not in radio.states[0].warnings
+            assert (radio.bands, radio.states[-1].keyed) == ({"20m"}, True)
+            await radio.expect_message("nbpf clear")
+            await radio.service.clear()
+            await radio.expect(band="40m", tx_allowed=True)
+
+
+@pytest.mark.parametrize("keyed_by", ["the key line", "CAT"])
+@in_event_loop
+async def test_a_transmission_that_the_controller_follows_by_itself_needs_no_clear(keyed_by):
+    def key(down):
+        if keyed_by == "the key line":
+            server.set_key(down)
+            return
+        with server.paused() as simulator:
+            simulator.controller.report_cat(None, None, down, lease_ms=60_000)
+
+    with SimServer() as server:
+        key(True)
+        radio = Live([Puppet(BLIND_M40)], server)
+        async with running(radio.service.run()):
+            await radio.expect(pending="40m", keyed=True)
+            key(False)
+            await radio.expect(band="40m", tx_allowed=True)
 
 
 @pytest.mark.parametrize("frozen", [M20, Reading(None, None, False, band="20m")])

@@ -127,7 +127,7 @@ class Failover:
             source.reading, source.lost_at_s = None, now_s
 
     def inherit_hold(self, now_s: float) -> None:
-        """The controller was found holding for a source that went silent in a transmission."""
+        """The controller was found holding for a transmission that nobody has seen end."""
         self._hold_inherited = True
         self._pass_on(Reading(None, None, True))  # takes back any unkey that is still waiting
         self._pass_on(_UNTUNED)

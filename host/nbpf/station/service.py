@@ -23,6 +23,7 @@ from nbpf.station.sharing import share
 from nbpf.station.sources import Outage, Reading, Source
 from nbpf.station.sources.base import Inhibitor
 from nbpf.station.state import Event, State
+from nbpf_core.arbitration import HOST
 from nbpf_core.errors import NbpfError
 
 __all__ = ["CONTROLLER_LOST", "RadioService", "SourceHealth", "lost_state"]
@@ -180,11 +181,11 @@ class RadioService:
             self.sources = health
             _call_each(self.health_listeners, health)
 
-    def _on_event(self, event: Event) -> None:
+    def _on_event(self, host_was_keyed: bool, event: Event) -> None:
         if isinstance(event, State):
             self._publish(event)
             if not self._reporter.begun.is_set():
-                if "silent_in_transmit" in event.warnings:
+                if "silent_in_transmit" in event.warnings or (event.keyed and host_was_keyed):
                     self._failover.inherit_hold(time.monotonic())
                 self._reporter.begun.set()
             return
@@ -256,7 +257,8 @@ class RadioService:
             stack.enter_context(share(client, self.name, self._on_guest_clear))
         except NbpfError as error:  # a second terminal matters less than the filters
             self._on_loop(self.say, error.message)
-        stack.callback(client.subscribe(partial(self._on_loop, self._on_event)))
+        on_event = partial(self._on_event, _host_was_keyed(client))
+        stack.callback(client.subscribe(partial(self._on_loop, on_event)))
 
     def _on_guest_clear(self) -> None:
         """Waits, so that the other terminal is shown what its `clear` has done."""
@@ -266,6 +268,17 @@ class RadioService:
     def _on_loop(self, callback: Callable[..., object], argument: object) -> None:
         with contextlib.suppress(RuntimeError):  # the loop gave up waiting, and has closed
             self._loop.call_soon_threadsafe(callback, argument)
+
+
+def _host_was_keyed(client: Client) -> bool:
+    """Whether the program before this one last reported transmit. In doubt, it did.
+
+    If it was killed, `silent_in_transmit` tells so only once its lease has run out.
+    """
+    try:
+        return bool(client.request("inputs")["sources"][HOST]["transmitting"])
+    except (NbpfError, KeyError, TypeError):  # a damaged line may still be JSON
+        return True
 
 
 def _call_each(listeners: Iterable[Callable[..., object]], *arguments: object) -> None:
