@@ -4,6 +4,7 @@ import contextlib
 import os
 import statistics
 import tempfile
+from pathlib import Path
 
 from nbpf.boards.wires import Signal
 from tests.station.test_coordinator import Station
@@ -16,8 +17,8 @@ def main():
     times_us = {}
     waits_ms = []
     with tempfile.TemporaryDirectory() as folder, contextlib.ExitStack() as stack:
-        os.environ.update(NBPF_STATE_DIR=folder, NBPF_RUNTIME_DIR=folder)
-        station = Station(stack)
+        os.environ["NBPF_RUNTIME_DIR"] = folder
+        station = Station(stack, Path(folder) / "permits.json")
         station.add("a", "20m")
         station.add("b", "40m")
         with station.servers["a"].paused() as simulator:

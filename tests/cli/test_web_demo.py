@@ -7,20 +7,16 @@ import signal
 import socket
 import subprocess
 import sys
-import time
 from urllib.request import ProxyHandler, build_opener
 
 import numpy as np
 import pytest
 
+from nbpf.station.coordinator_ledger import ledger_path
 from nbpf_core.bands import BAND_EDGES_HZ, HF_BANDS
+from tests.station.desk import until
 
 DEMO = [sys.executable, "-m", "nbpf", "demo", "--web"]
-
-
-@pytest.fixture(autouse=True)
-def _private_runtime_dir(monkeypatch, tmp_path):
-    monkeypatch.setenv("NBPF_RUNTIME_DIR", str(tmp_path))
 
 
 def get(url):
@@ -34,8 +30,7 @@ def test_it_serves_two_radios_and_their_responses_until_ctrl_c():
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as demo:
         try:
             api = re.search(r"http://127.0.0.1:\d+/", demo.stdout.readline())[0] + "api/"
-            while not all(each["state"]["tx_allowed"] for each in get(api + "radios")["radios"]):
-                time.sleep(0.05)
+            until(lambda: all(one["state"]["tx_allowed"] for one in get(api + "radios")["radios"]))
             radios = get(api + "radios")["radios"]
             responses = get(api + "responses")["responses"]
             demo.send_signal(signal.SIGINT)
@@ -50,6 +45,7 @@ def test_it_serves_two_radios_and_their_responses_until_ctrl_c():
         assert min(curve["s21_db"]) < -40
     assert demo.returncode == 0
     assert farewell.count(" 0  hot switches") == 2
+    assert not ledger_path().exists()  # `nbpf init` gives real radios the same names
 
 
 def test_a_port_in_use_gets_one_message():

@@ -8,7 +8,9 @@ import urllib.request
 
 import pytest
 
+from nbpf.boards.sim_server import SimServer
 from nbpf.cli.run_output import LOG_BYTES
+from nbpf.station.coordinator_ledger import ledger_path
 from tests.end_to_end.processes import Run, nbpf, wait_until
 from tests.peers import REPO, free_port, require_program
 from tests.station.sources.daemon import Daemon
@@ -25,7 +27,6 @@ def expect(run, name, **fields):
 
 def test_two_radios_with_a_panel_and_a_log(radio, tmp_path, monkeypatch):
     monkeypatch.setenv("NBPF_CONFIG_DIR", str(tmp_path))
-    monkeypatch.setenv("NBPF_STATE_DIR", str(tmp_path))
     log = tmp_path / "nbpf.log"
     log.write_text("x" * LOG_BYTES, "ascii")
     with Daemon(require_program("rigctld"), "-P", "RIG").start() as other:
@@ -65,3 +66,20 @@ def test_two_radios_with_a_panel_and_a_log(radio, tmp_path, monkeypatch):
         assert any(words in line for line in lines)
     assert sum("unreachable" in line for line in lines) == 1
     assert log.with_suffix(".log.1").stat().st_size == LOG_BYTES
+    assert not ledger_path().exists()  # a trial must not replace what real radios have reserved
+
+
+def test_controllers_that_outlast_nbpf_have_their_bands_stored(tmp_path):
+    station = tmp_path / "station.toml"
+    with SimServer(board_id="a" * 16) as outside:
+        outside.set_bcd(5)
+        station.write_text(
+            f"""
+            radios.left = {{controller = "{outside.url}", follow = []}}
+            radios.right = {{controller = "sim", follow = []}}
+            """,
+            "utf-8",
+        )
+        with Run("--json", "--station", str(station)) as run:
+            expect(run, "left", band="20m", tx_allowed=True)
+            wait_until(lambda: ledger_path().exists() and "13930000" in ledger_path().read_text())

@@ -33,8 +33,9 @@ class Mute:
 class Station:
     """Radios a, b and c. Every change of any controller's pins is checked against the others'."""
 
-    def __init__(self, stack):
+    def __init__(self, stack, ledger_path):
         self.stack = stack
+        self.ledger_path = ledger_path
         self.servers, self.pins, self.clashes, self.said = {}, {}, [], []
         self.absent = set()
         self.hub = None
@@ -64,7 +65,7 @@ class Station:
         radios = [RadioService(Mute(), partial(self._connect, n), True, n) for n in self.servers]
         for radio in radios:
             radio.message_listeners.append(self.said.append)
-        self.hub = Hub(radios, allow_unfiltered)
+        self.hub = Hub(radios, ledger_path=self.ledger_path, allow_unfiltered=allow_unfiltered)
         self.loop = asyncio.new_event_loop()
         self.task = self.loop.create_task(self.hub.run())
         until_done = asyncio.wait([self.task])
@@ -114,11 +115,9 @@ class Station:
 
 
 @pytest.fixture
-def station(tmp_path, monkeypatch):
-    monkeypatch.setenv("NBPF_STATE_DIR", str(tmp_path))
-    monkeypatch.setenv("NBPF_RUNTIME_DIR", str(tmp_path / "run"))
+def station(tmp_path):
     with contextlib.ExitStack() as stack:
-        station = Station(stack)
+        station = Station(stack, tmp_path / "permits.json")
         yield station
         station.stop()
     assert station.clashes == []
@@ -269,10 +268,10 @@ def test_bypass_that_waits_for_an_absent_controller_names_the_remedy(pair):
 
 
 @pytest.mark.parametrize("text", [None, "", "[]", '{"format": 2}', '{"format": 1, "radios": 3}'])
-def test_a_stored_ledger_reserves_even_if_damaged(station, tmp_path, text):
-    shutil.copy(SAMPLE, tmp_path / "permits.json")
+def test_a_stored_ledger_reserves_even_if_damaged(station, text):
+    shutil.copy(SAMPLE, station.ledger_path)
     if text is not None:
-        (tmp_path / "permits.json").write_text(text)
+        station.ledger_path.write_text(text)
     station.add("a", None)
     station.add("b", "20m")
     station.absent.add("a")
@@ -282,9 +281,9 @@ def test_a_stored_ledger_reserves_even_if_damaged(station, tmp_path, text):
     station.reaches(b="20m ok")
 
 
-def test_a_ledger_that_cannot_be_written_is_reported(station, tmp_path, monkeypatch):
+def test_a_ledger_that_cannot_be_written_is_reported(station, tmp_path):
     (tmp_path / "file").touch()
-    monkeypatch.setenv("NBPF_STATE_DIR", str(tmp_path / "file"))
+    station.ledger_path = tmp_path / "file" / "permits.json"
     station.add("a", "20m")
     station.add("b", "40m")
     station.start()
@@ -334,11 +333,11 @@ def test_a_keyed_controller_is_protected_once_it_is_unkeyed(station):
     station.stays(a="40m band_in_use", b="40m ok")
 
 
-def test_a_radio_on_its_own_is_permitted_anything(station, tmp_path):
+def test_a_radio_on_its_own_is_permitted_anything(station):
     station.add("a", "20m")
     station.start()
     station.reaches(a="20m ok")
     station.stop()
     station.select("a", "bypass")
     station.reaches(a="bypass ok")
-    assert not (tmp_path / "permits.json").exists()
+    assert not station.ledger_path.exists()

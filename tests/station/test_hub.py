@@ -102,7 +102,7 @@ async def test_one_radio_that_fails_is_reported_once_and_retried(monkeypatch):
     broken = Puppet(nbpf.NbpfError("bad_port", "it broke"))
     with SimServer(board_id="a" * 16) as one, SimServer(board_id="b" * 16) as two:
         left, right = Live([broken], one, "left"), Live([Puppet(M40)], two, "right")
-        async with running(hub.Hub([left.service, right.service]).run()):
+        async with running(hub.Hub([left.service, right.service], ledger_path=None).run()):
             await right.expect(band="40m")
             await until(lambda: sum("controller aaaa" in words for words in left.messages) >= 3)
             broken.news = M20
@@ -203,7 +203,8 @@ async def test_a_flex_stays_inhibited_while_its_controller_will_not_open(monkeyp
     tries = []
     async with FlexRadio() as flex:
         left = RadioService(source_for(f"{flex.url}?interlock"), refuse, name="left")
-        async with running(hub.Hub([left, RadioService([], refuse, name="right")]).run()):
+        right = RadioService([], refuse, name="right")
+        async with running(hub.Hub([left, right], ledger_path=None).run()):
             await until(lambda: not flex.may_transmit)
             tries.clear()
             await until(lambda: len(tries) > 10)

@@ -4,9 +4,7 @@ import asyncio
 import contextlib
 import gc
 import hashlib
-import os
 import signal
-import tempfile
 from collections.abc import Callable, Collection
 from functools import partial
 from pathlib import Path
@@ -14,6 +12,7 @@ from pathlib import Path
 import nbpf
 from nbpf.cli.run_output import Output
 from nbpf.station import devices, sources
+from nbpf.station.coordinator_ledger import ledger_path
 from nbpf.station.hub import Hub
 from nbpf.station.service import RadioService
 from nbpf.station.station_file import Radio, Station, Web
@@ -51,23 +50,16 @@ def run_station(
             connect = _opener(radio, several, output.say, stack)
             services.append(RadioService(followed, connect, wait or several, radio.name))
             output.listen_to(services[-1], named)
-        if several and all(_device(radio) == "sim" for radio in station.radios):
-            _keep_reservations_apart(stack)
-        hub = Hub(services, station.allow_unfiltered)
+        # A trial on simulators must not replace what real radios of the same names have reserved.
+        trial = all(_device(radio) == "sim" for radio in station.radios)
+        ledger = None if trial else ledger_path()
+        hub = Hub(services, ledger_path=ledger, allow_unfiltered=station.allow_unfiltered)
         gc.freeze()  # or each full collection would pause to walk every imported module
         asyncio.run(_until_signal(hub, station.web, responses, output.say))
 
 
 def _device(radio: Radio) -> str | None:
     return devices.read_device(radio.controller, None)[0]
-
-
-def _keep_reservations_apart(stack: contextlib.ExitStack) -> None:
-    """A trial on simulators must not overwrite what real radios of the same names have reserved."""
-    if "NBPF_STATE_DIR" not in os.environ:
-        folder = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
-        os.environ["NBPF_STATE_DIR"] = stack.enter_context(folder)
-        stack.callback(os.environ.pop, "NBPF_STATE_DIR")
 
 
 def _opener(

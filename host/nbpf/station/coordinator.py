@@ -11,10 +11,11 @@ from collections.abc import Callable, Coroutine, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 from typing import Any, TypeVar
 
 from nbpf.station.client import Client
-from nbpf.station.coordinator_ledger import Ledger, ledger_path
+from nbpf.station.coordinator_ledger import Ledger
 from nbpf.station.coordinator_rules import BAND_IN_USE, UNFILTERED_RECEIVER, Rules, Seat
 from nbpf.station.coordinator_view import ANYWHERE, Order, view_of
 from nbpf.station.service import CONTROLLER_LOST, RadioService
@@ -33,10 +34,12 @@ _OBJECTIONS = {BAND_IN_USE: "has this band", UNFILTERED_RECEIVER: "may have no f
 
 
 class Coordinator:
-    def __init__(self, radios: Mapping[str, RadioService], allow_unfiltered: bool) -> None:
+    def __init__(
+        self, radios: Mapping[str, RadioService], allow_unfiltered: bool, ledger_path: Path | None
+    ) -> None:
         self._radios = radios
         self._rules = Rules(radios, allow_unfiltered)
-        self._ledger = Ledger(ledger_path()) if len(radios) > 1 else None
+        self._ledger = Ledger(ledger_path) if ledger_path and len(radios) > 1 else None
         self._ledger_writable = True
         self._losses = dict.fromkeys(radios, 0)
         self._protecting: set[str] = set()

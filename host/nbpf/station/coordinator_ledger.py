@@ -7,6 +7,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+import platformdirs
+
 from nbpf.station.coordinator_rules import Seat
 from nbpf.textfiles import read_json, write_text
 from nbpf_core.errors import NbpfError
@@ -17,11 +19,8 @@ _MAX_BYTES = 1_000_000
 
 
 def ledger_path() -> Path:
-    if override := os.environ.get("NBPF_STATE_DIR"):
-        return Path(override) / "permits.json"
-    import platformdirs
-
-    return platformdirs.user_state_path("nbpf", appauthor=False) / "permits.json"
+    usual = platformdirs.user_state_path("nbpf", appauthor=False)
+    return Path(os.environ.get("NBPF_STATE_DIR") or usual) / "permits.json"
 
 
 class Ledger:

@@ -69,7 +69,8 @@ class Served:
 
 def idle_hub(*names):
     """Never run, so its radios have no controller."""
-    return Hub([RadioService(Dial(), nbpf.connect, name=name) for name in names or ["left"]])
+    radios = [RadioService(Dial(), nbpf.connect, name=name) for name in names or ["left"]]
+    return Hub(radios, ledger_path=None)
 
 
 @contextlib.asynccontextmanager
@@ -83,7 +84,8 @@ async def served(hub=None, **options):
 async def simulated():
     with SimServer() as controller:
         dial = Dial()
-        hub = Hub([RadioService(dial, lambda: nbpf.connect(controller.url), name="left")])
+        radio = RadioService(dial, lambda: nbpf.connect(controller.url), name="left")
+        hub = Hub([radio], ledger_path=None)
         async with served(hub) as station:
             station.dial = dial
             running = asyncio.create_task(hub.run())
