@@ -7,6 +7,7 @@ import pytest
 from nbpf.design import coils, ratings
 from nbpf.design.circuit import Parts
 from nbpf.design.filters import Band, Design, Filter
+from nbpf.design.lowpass import low_pass
 from nbpf.design.shopping import parts_csv, shopping_list
 from nbpf.design.stock import read_stock
 
@@ -42,14 +43,27 @@ def test_a_filters_coils_share_a_kind_of_core():
 def test_the_list_is_merged_across_the_bank():
     items = {item.value: item for item in shopping_list(BANK)}
     winding = coils.wind(FORTY, 10)["l_in_uh"]
+    low_pass_coil = low_pass().windings(10)["L1"]
     assert {value: item.quantity for value, item in items.items()} == {
         **{"4.7 pF": 2, "100 pF": 6, "370 pF": 2, "470 pF": 2, "SPDT": 4},
         winding.core.name: 4,
         f"AWG {winding.awg}": 4 * winding.wire_mm / 10,
+        **{"82 pF": 2, "180 pF": 2},
+        low_pass_coil.core.name: 3,
+        f"AWG {low_pass_coil.awg}": 3 * low_pass_coil.wire_mm / 10,
     }
     assert items["100 pF"].used_in == ("40m C1A C1B C2B", "spare C1A C1B C2B")
     highest = ratings.capacitor_ratings(FORTY, 10)["c1_in_pf"]
     assert items["100 pF"].details.startswith(f"{highest} V 2 %")
+
+
+def test_the_csv_has_the_low_pass_and_merges_it_with_the_filters():
+    sharing = replace(FORTY, parts=replace(FORTY.parts, c1_in_pf=82))
+    rows = {row["Value"]: row for row in csv.DictReader(io.StringIO(parts_csv(Design((sharing,)))))}
+    assert (rows["82 pF"]["Quantity"], rows["82 pF"]["Used in"]) == ("3", "40m C1A, low-pass C1 C4")
+    assert rows["180 pF"]["Used in"] == "low-pass C2 C3"
+    coil_rows = [row["Part"] for row in rows.values() if "low-pass L1 L2 L3" in row["Used in"]]
+    assert coil_rows == ["Core", "Wire"]
 
 
 @pytest.mark.parametrize("name", ["40m", "=1+1", " @SUM(1)", "a;=1+1", "a\n-1", 'Süd", +1'])
@@ -61,4 +75,4 @@ def test_the_csv_holds_no_formula_and_reads_back(tmp_path, name):
     assert text.startswith("\ufeff") != name.isascii()
     path = tmp_path / "parts.csv"
     path.write_bytes(text.encode())
-    assert read_stock(path) == {4.7: 1, 100: 3, 370: 1, 470: 1}
+    assert read_stock(path) == {4.7: 1, 82: 2, 100: 3, 180: 2, 370: 1, 470: 1}

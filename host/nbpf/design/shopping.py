@@ -1,20 +1,30 @@
-"""Everything to buy for a bank, merged into one list."""
+"""Everything to buy for a bank and its low-pass, merged into one list."""
 
 import csv
 import io
 from collections import Counter, defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from nbpf.design.circuit import CAPACITOR_NAMES, reference
 from nbpf.design.coils import Winding, wind
 from nbpf.design.cores import WIRE_MM
 from nbpf.design.filters import Design
+from nbpf.design.lowpass import low_pass
 from nbpf.design.ratings import capacitor_ratings
 from nbpf.design.values import format_pf
 
 RELAYS_PER_FILTER = 2
+_LOW_PASS = "low-pass"
 
-_Use = tuple[str, str]  # the band, and the part's name on the board
+_Use = tuple[str, str]  # the band or the low-pass, and the part's name on its board
+
+
+class _Capacitor(NamedTuple):
+    use: _Use
+    size_pf: float
+    rating_volts: int
 
 
 @dataclass(frozen=True)
@@ -30,12 +40,8 @@ class Item:
 
 
 def shopping_list(design: Design) -> list[Item]:
-    windings = [
-        ((one.band.name, reference(name, one.topology)), winding)
-        for one in design.filters
-        for name, winding in wind(one, design.power_w).items()
-    ]
-    return [*_capacitors(design), *_cores(windings), *_wires(windings), *_relays(design)]
+    windings = list(_each_winding(design))
+    return [*_capacitors(design), *_cores(windings), *_wires(windings), _relays(design)]
 
 
 def parts_csv(design: Design) -> str:
@@ -50,23 +56,39 @@ def parts_csv(design: Design) -> str:
     return text if text.isascii() else "\ufeff" + text  # without the mark, Excel assumes ANSI
 
 
-def _capacitors(design: Design) -> list[Item]:
-    uses: dict[str, list[_Use]] = defaultdict(list)
-    volts: dict[str, int] = defaultdict(int)
-    sizes_pf = {}
+def _each_capacitor(design: Design) -> Iterator[_Capacitor]:
     for one in design.filters:
-        ratings = capacitor_ratings(one, design.power_w)
+        volts = capacitor_ratings(one, design.power_w)
         for name in CAPACITOR_NAMES:
-            for piece_pf in filter(None, one.pieces_pf(name)):
-                value = format_pf(piece_pf)
-                uses[value].append((one.band.name, reference(name, one.topology)))
-                volts[value] = max(volts[value], ratings[name])
-                sizes_pf[value] = piece_pf
+            use = one.band.name, reference(name, one.topology)
+            for piece_pf in one.pieces_pf(name):
+                yield _Capacitor(use, piece_pf, volts[name])
+    circuit = low_pass(design.filters[0].losses)
+    volts = circuit.ratings_volts(design.power_w)
+    for name, kind, value in circuit.parts:
+        if kind == "C":
+            yield _Capacitor((_LOW_PASS, name), value, volts[name])
+
+
+def _each_winding(design: Design) -> Iterator[tuple[_Use, Winding]]:
+    for one in design.filters:
+        for name, winding in wind(one, design.power_w).items():
+            yield (one.band.name, reference(name, one.topology)), winding
+    for name, winding in low_pass(design.filters[0].losses).windings(design.power_w).items():
+        yield (_LOW_PASS, name), winding
+
+
+def _capacitors(design: Design) -> list[Item]:
+    """One item for each value as it is printed, at the highest rating that any place needs."""
+    by_value: dict[str, list[_Capacitor]] = defaultdict(list)
+    for capacitor in _each_capacitor(design):
+        by_value[format_pf(capacitor.size_pf)].append(capacitor)
     grade = f"{design.tolerance_percent:g} % " if design.tolerance_percent else ""
-    return [
-        _counted("Capacitor", value, f"{volts[value]} V {grade}C0G or silver mica", uses[value])
-        for value in sorted(uses, key=sizes_pf.__getitem__)
-    ]
+    items = []
+    for value, alike in sorted(by_value.items(), key=lambda entry: entry[1][0].size_pf):
+        details = f"{max(each.rating_volts for each in alike)} V {grade}C0G or silver mica"
+        items.append(_counted("Capacitor", value, details, [each.use for each in alike]))
+    return items
 
 
 def _cores(windings: list[tuple[_Use, Winding]]) -> list[Item]:
@@ -96,11 +118,10 @@ def _wires(windings: list[tuple[_Use, Winding]]) -> list[Item]:
     ]
 
 
-def _relays(design: Design) -> list[Item]:
+def _relays(design: Design) -> Item:
     bands = tuple(one.band.name for one in design.filters)
     details = "signal relay such as the Omron G5V-1, one at each end of a filter"
-    count = RELAYS_PER_FILTER * len(bands)
-    return [Item("Relay", "SPDT", count, "pcs", details, bands)] if bands else []
+    return Item("Relay", "SPDT", RELAYS_PER_FILTER * len(bands), "pcs", details, bands)
 
 
 def _counted(kind: str, value: str, details: str, uses: list[_Use]) -> Item:
