@@ -46,6 +46,7 @@ class StandInPico:
         self.board = RecordingBoard()
         self.session = None  # None at the prompt
         self.before_command = lambda code: code  # may change it, or return None to cut the power
+        self.before_sending = lambda lines: lines  # may change them, until the next reset
         self._micropython = require_program("micropython")
         self._interpreter = None
         self._raw = self._pasting = self._stopping = False
@@ -66,6 +67,7 @@ class StandInPico:
         self._end_interpreter()
         self._raw = self._pasting = False
         self.session = None
+        self.before_sending = lambda lines: lines
         main = self.flash / "main.py"
         if not maintenance and main.exists() and b"nbpf_firmware" in main.read_bytes():
             self.session = Session(self._controller())
@@ -100,7 +102,7 @@ class StandInPico:
         self.board.now_us += 5000
         session.receive(data)
         session.step()
-        link.sendall(b"".join(session.outbox))
+        link.sendall(self.before_sending(b"".join(session.outbox)))
         session.outbox.clear()
         if session.controller.restart:
             self.reset(maintenance=session.controller.restart == "maintenance")

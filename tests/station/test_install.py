@@ -5,7 +5,6 @@ import shutil
 import pytest
 
 import nbpf
-from nbpf.cli import main
 from nbpf.profiles import load_profile
 from nbpf.station import discovery, update
 from nbpf.station import install as installer
@@ -17,6 +16,7 @@ from nbpf.station.share_files import Share, write_share
 from nbpf_core.board import KEY
 from nbpf_core.errors import NbpfError
 from nbpf_core.storage import seal
+from tests.cli.test_control import run
 from tests.core.rig import settings_with
 from tests.peers import free_port
 from tests.station.stand_in_pico import StandInPico
@@ -28,9 +28,8 @@ OUTDATED = "nbpf_core/ticks.mpy"
 
 @pytest.fixture(autouse=True)
 def computer(tmp_path, monkeypatch):
-    """No real port is listed, and the user's folders are scratch ones."""
+    """No real port is listed, and backups go to a scratch folder."""
     monkeypatch.setattr(discovery, "pico_ports", list)
-    monkeypatch.setenv("NBPF_RUNTIME_DIR", str(tmp_path / "run"))
     monkeypatch.setattr(update.platformdirs, "user_data_path", lambda *_, **__: tmp_path / "data")
     monkeypatch.setattr(installer, "_FIRST_HANDSHAKE_S", 0.2)
 
@@ -67,17 +66,22 @@ def refusal(pico, **options):
     return raised.value
 
 
-def run_command(*arguments):
-    with pytest.raises(SystemExit) as exited:
-        main(["install", *arguments])
-    return exited.value.code
+def speak_protocol(pico, version):
+    """Until it is reset, with a handshake and a state that this version could not read."""
+
+    def translate(lines):
+        lines = lines.replace(b'"protocol":1', b'"protocol":%d' % version)
+        return lines.replace(b'"paths"', b'"slots"').replace(b'"state":', b'"now":')
+
+    pico.before_sending = translate
 
 
 def test_blank_pico_gets_exactly_the_exported_files(blank, tmp_path, capsys):
-    assert run_command("--device", blank.url) == 0
+    status, out, _ = run(capsys, "install", "--device", blank.url)
+    assert status == 0
     export_firmware(tmp_path / "export")
     assert files_in(blank.flash) == files_in(tmp_path / "export")
-    assert "e6614103e7452d2f, with the profile pico-direct" in capsys.readouterr().out
+    assert "e6614103e7452d2f, with the profile pico-direct" in out
 
 
 def test_update_keeps_settings_and_clears_out_old_modules(running, tmp_path):
@@ -119,7 +123,18 @@ def test_settings_stay_if_they_cannot_be_backed_up(running, tmp_path):
     assert running.session is not None
 
 
-def test_keyed_controller_is_left_running(running):
+@pytest.mark.parametrize("version", [0, 2])
+def test_controller_of_another_protocol_is_updated(running, version):
+    speak_protocol(running, version)
+    with pytest.raises(NbpfError, match=f"speaks protocol {version}"):
+        nbpf.connect(running.url)
+    assert install(running.url)[0].profile == "shack"
+    assert (running.flash / OUTDATED).read_bytes() != b"old"
+
+
+@pytest.mark.parametrize("version", [0, 1, 2])
+def test_keyed_controller_is_left_running(running, version):
+    speak_protocol(running, version)
     session = running.session
     running.board.lines = KEY
     assert refusal(running).code == "keyed"
@@ -212,28 +227,34 @@ def test_lost_profile_is_not_guessed(running):
 
 def test_damaged_settings_are_kept_and_reported(running, capsys):
     (running.flash / "settings.json").write_bytes(b"\xff\xff")
-    assert run_command("--device", running.url) == 1
-    assert "nbpf install --board" in capsys.readouterr().err
+    status, _, error = run(capsys, "install", "--device", running.url)
+    assert (status, "nbpf install --board" in error) == (1, True)
     assert (running.flash / "settings.json").read_bytes() == b"\xff\xff"
 
 
 def test_port_is_followed_to_its_new_name(running, monkeypatch):
-    port_name, opened = running.url, []
+    port_name, opened, news = running.url, [], []
     new_name = port_name + "?logging=error"  # the same socket
 
     def pico_ports():
-        renamed = bool(opened) or running.session is None
+        renamed = any(line.startswith("Stopped") for line in news)
         return [PicoPort(new_name if renamed else port_name, running.board.board_id)]
 
     monkeypatch.setattr(discovery, "pico_ports", pico_ports)
     monkeypatch.setattr(installer, "Prompt", lambda name: opened.append(name) or Prompt(name))
-    assert install()[0].profile == "shack"
-    assert opened[-1] == new_name
+    assert install(say=news.append)[0].profile == "shack"
+    assert set(opened) == {new_name}
 
 
 def test_without_a_pico_it_says_how_to_load_micropython(capsys):
-    assert run_command() == 1
-    assert "BOOTSEL" in capsys.readouterr().err
+    status, _, error = run(capsys, "install")
+    assert (status, "BOOTSEL" in error) == (1, True)
+
+
+@pytest.mark.parametrize("device", ["sim", "gpio"])
+def test_a_controller_on_this_computer_takes_no_firmware(device):
+    with pytest.raises(NbpfError, match="needs no firmware"):
+        install(device)
 
 
 def test_it_does_not_choose_between_two_picos(running, monkeypatch):
@@ -246,13 +267,18 @@ def test_it_does_not_choose_between_two_picos(running, monkeypatch):
 def test_it_says_when_run_holds_the_port(running):
     held = f"socket://127.0.0.1:{free_port()}"
     tcp_port = int(running.url.rpartition(":")[2])
-    write_share(Share(tcp_port, "token", running.board.board_id, held, [held]))
-    with pytest.raises(NbpfError, match="`nbpf run` is using"):
+    write_share(Share(tcp_port, "token", running.board.board_id, held, held))
+    with pytest.raises(NbpfError, match="another nbpf command is using"):
         install(held)
 
 
 def test_controller_that_never_returns_is_no_success(running, monkeypatch):
     monkeypatch.setattr(installer, "_START_PATIENCE_S", 1)
     monkeypatch.setattr(Prompt, "restart", lambda _: None)
+    monkeypatch.setattr(installer, "_HINT_AFTER_S", 0)
+    news = []
     with pytest.raises(NbpfError, match="has not come back"):
-        install(running.url)
+        install(running.url, say=news.append)
+    (hint,) = [line for line in news if "Still waiting" in line]
+    assert "firmware is copied" in hint
+    assert "does not answer" in hint

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 DEFAULT_TIMEOUT_S = 2.0
 
 # Beyond the timeout, for whatever waits on relays, flash or a restart.
-_SLOW_WORK_S = 15.0
+SLOW_WORK_S = 15.0
 _PERMIT_WAIT_S = 0.5  # a running station has answered by then
 
 
@@ -77,7 +77,7 @@ class Client:
         if not words:
             raise NbpfError("bad_line", "the command is empty; try `help`")
         slow = words[0] == "maintenance" or (words[0] == "config" and len(words) > 1)
-        return self._connection.request(command, self._timeout_s + slow * _SLOW_WORK_S)
+        return self._connection.request(command, self._timeout_s + (SLOW_WORK_S if slow else 0))
 
     def status(self) -> State:
         return State.from_status(self.request("status"))
@@ -110,7 +110,7 @@ class Client:
             self.request("hello")  # the profile's name may have changed
             return False
         with connection.changed:
-            limit_s = self._timeout_s + _SLOW_WORK_S
+            limit_s = self._timeout_s + SLOW_WORK_S
             if connection.changed.wait_for(lambda: connection.returns > returns, limit_s):
                 return True
         raise NbpfError(
@@ -184,7 +184,7 @@ class Client:
 
     def _settled(self) -> State:
         connection = self._connection
-        deadline = time.monotonic() + self._timeout_s + _SLOW_WORK_S
+        deadline = time.monotonic() + self._timeout_s + SLOW_WORK_S
         permit_due = time.monotonic() + _PERMIT_WAIT_S
         while True:
             before = connection.state

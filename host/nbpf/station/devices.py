@@ -51,10 +51,17 @@ def hosted(
     return Client(direct(url, board_id, timeout_s), timeout_s, device=device, on_close=on_close)
 
 
+def is_held(device: str, timeout_s: float) -> bool:
+    """Whether another program has `device` open, and shares it."""
+    route = through_share(device, None, timeout_s)
+    if route is not None:
+        route.link.port.close()
+    return route is not None
+
+
 def refuse_held_gpio(timeout_s: float = DEFAULT_TIMEOUT_S) -> None:
     """Opening an adapter again would reset its pins under the program that drives them."""
-    if route := through_share("gpio", None, timeout_s):
-        route.link.port.close()
+    if is_held("gpio", timeout_s):
         raise NbpfError("port_busy", "another nbpf command is driving the pins: stop it first")
 
 

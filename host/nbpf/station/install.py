@@ -1,7 +1,6 @@
 """Installing or updating the firmware: find the Pico, stop it safely, copy, restart, confirm."""
 
 import contextlib
-import math
 import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -9,8 +8,11 @@ from pathlib import Path
 import nbpf
 from nbpf.profiles import DEFAULT_PROFILE
 from nbpf.station import devices, discovery
+from nbpf.station.client import SLOW_WORK_S
 from nbpf.station.discovery import PicoPort
 from nbpf.station.firmware import firmware_files
+from nbpf.station.link import Channel
+from nbpf.station.ports import open_port
 from nbpf.station.prompt import Prompt
 from nbpf.station.state import Identity, State
 from nbpf.station.update import HOW_TO_FLASH, Update, apply_update, plan_update, save_backups
@@ -55,8 +57,9 @@ def install(
 
 def _choose_port(named: str | None) -> PicoPort:
     device, board_id = devices.read_device(named, None)
-    if device == "sim":
-        raise NbpfError("no_device", "the simulator needs no firmware: leave out --device sim")
+    if device in devices.HOSTED:
+        remedy = "leave out --device to install on a Pico"
+        raise NbpfError("bad_argument", f"--device {device} needs no firmware: {remedy}")
     if device is not None and "://" in device:
         ports = [PicoPort(device, None)]
     elif device is not None:
@@ -74,11 +77,9 @@ def _choose_port(named: str | None) -> PicoPort:
     if len(ports) > 1:
         found = ", ".join(f"{port.name} (board {port.board_id or 'unknown'})" for port in ports)
         raise NbpfError("several_devices", f"several Picos found: {found}; choose with --device")
-    if route := devices.through_share(ports[0].name, None, _FIRST_HANDSHAKE_S):
-        route.link.port.close()
-        raise NbpfError(
-            "port_busy", f"`nbpf run` is using {ports[0].name}: stop it with Ctrl-C and try again"
-        )
+    if devices.is_held(ports[0].name, _FIRST_HANDSHAKE_S):
+        remedy = "stop it (most likely `nbpf run`) and try again"
+        raise NbpfError("port_busy", f"another nbpf command is using {ports[0].name}: {remedy}")
     return ports[0]
 
 
@@ -89,7 +90,7 @@ def _present_name(port: PicoPort) -> str:
     for present in discovery.pico_ports():
         if present.board_id == port.board_id:
             return present.name
-    raise NbpfError("no_device", "it is no longer on USB")
+    raise NbpfError("no_device", "the Pico is no longer on USB")
 
 
 def _attempts(patience_s: float) -> Iterator[float]:
@@ -122,11 +123,17 @@ def _reach_prompt(port: PicoPort, say: Callable[[str], None]) -> Prompt:
 
 
 def _stop_controller(name: str, timeout_s: float, say: Callable[[str], None]) -> bool:
-    """False if no controller answers."""
+    """False if no controller answers.
+
+    It takes no Client, so that it can stop a controller of any protocol version: all of them
+    have `hello` and `maintenance`, and refuse the latter while keyed.
+    """
     try:
-        with nbpf.connect(name, shared=False, timeout_s=timeout_s) as client:
-            say(f"Found nbpf {client.identity.version} on {name}.")
-            client.request("maintenance")
+        with contextlib.closing(open_port(name, timeout_s)) as port:
+            channel = Channel(port, name)
+            version = channel.greet(timeout_s).get("version")
+            say(f"Found nbpf {version} on {name}.")
+            channel.ask("maintenance", timeout_s + SLOW_WORK_S)
     except NbpfError as error:
         if error.code == "no_answer":
             return False
@@ -150,17 +157,20 @@ def _announce(update: Update, board: str | Path | None, say: Callable[[str], Non
 
 
 def _confirm(port: PicoPort, say: Callable[[str], None]) -> tuple[Identity, State]:
-    cause = ""
-    hint_at = time.monotonic() + _HINT_AFTER_S
+    cause, hinted = "", False
+    hint_at_s = time.monotonic() + _HINT_AFTER_S
     for timeout_s in _attempts(_START_PATIENCE_S):
-        if time.monotonic() > hint_at:
-            hint_at = math.inf
-            say("Still waiting for it: try unplugging it and plugging it in again.")
         try:
             with nbpf.connect(_present_name(port), shared=False, timeout_s=timeout_s) as client:
                 return client.identity, client.status()
         except NbpfError as error:
-            cause = error.message.partition(": ")[0]
+            cause = error.message.partition(": ")[0]  # without its remedy, which may be to install
+        if not hinted and time.monotonic() > hint_at_s:
+            hinted = True
+            say(
+                f"The firmware is copied, but {cause}. Still waiting, for up to "
+                f"{_START_PATIENCE_S / 60:.0f} minutes; plugging the Pico in again does no harm."
+            )
     raise NbpfError(
         "no_answer",
         f"the firmware is copied, but the controller has not come back ({cause}): "

@@ -1,10 +1,11 @@
 """One connection to a controller: the handshake, then requests out and messages in."""
 
+import contextlib
 import json
 import random
 import time
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -19,32 +20,25 @@ _ID_LIMIT = 100_000
 _MAX_MESSAGE_BYTES = 65536
 
 
-class Link:
-    """Takes over `port`, and closes it if the handshake fails.
+class Channel:
+    """Requests and messages on `port`, in the form that every protocol version keeps."""
 
-    A `token` makes this a guest's link, through the program that holds the controller's port.
-    """
-
-    def __init__(self, port: Port, name: str, timeout_s: float, token: str | None = None) -> None:
+    def __init__(self, port: Port, name: str) -> None:
         self.port = port
         self.name = name
-        self.guest = token is not None
         self._splitter = protocol.LineSplitter(_MAX_MESSAGE_BYTES)
         self._lines: deque[bytes] = deque()
         # A late reply to the port's last user must not pass for ours.
         self._last_id = random.SystemRandom().randrange(_ID_LIMIT)
-        try:
-            port.write(protocol.DISCARD_LINE + (f"{token}\n".encode() if token else b""))
-            self.identity = self._identify(self._ask("hello", timeout_s))
-            self.first_state = State.from_status(self._ask("status", timeout_s))
-        except BaseException as error:
-            port.close()
-            if isinstance(error, KeyError | TypeError):
-                raise self._stranger() from error
-            if isinstance(error, NbpfError) and error.code == "link":
-                message = f"{name} hung up: check the cable, and that no other program is using it"
-                raise NbpfError("no_device", message) from error
-            raise
+
+    def greet(self, timeout_s: float, token: str | None = None) -> Message:
+        """A controller's reply to `hello`. The port is closed if anything else is there."""
+        with self._handshake():
+            self.port.write(protocol.DISCARD_LINE + (f"{token}\n".encode() if token else b""))
+            hello = self.ask("hello", timeout_s)
+            if hello["product"] != protocol.PRODUCT:
+                raise self._stranger()
+            return hello
 
     def encode(self, command: str) -> tuple[int, bytes]:
         """A new request's id and line."""
@@ -64,7 +58,8 @@ class Link:
                 return message
         return None
 
-    def _ask(self, command: str, timeout_s: float) -> Message:
+    def ask(self, command: str, timeout_s: float) -> Message:
+        """One request's reply. Events that come meanwhile are dropped."""
         request_id, line = self.encode(command)
         self.port.write(line)
         deadline = time.monotonic() + timeout_s
@@ -74,21 +69,45 @@ class Link:
                 return reply_fields(message)
         raise self._stranger()
 
-    def _identify(self, hello: Message) -> Identity:
-        if hello["product"] != protocol.PRODUCT:
-            raise self._stranger()
-        if hello["protocol"] != protocol.PROTOCOL_VERSION:
-            newer = hello["protocol"] > protocol.PROTOCOL_VERSION
-            raise NbpfError(
-                "protocol",
-                f"{self.name} speaks protocol {hello['protocol']}, not {protocol.PROTOCOL_VERSION}"
-                + (": update nbpf on this computer" if newer else ": run `nbpf install`"),
-            )
-        return Identity.from_wire(hello)
+    @contextlib.contextmanager
+    def _handshake(self) -> Iterator[None]:
+        try:
+            yield
+        except BaseException as error:
+            self.port.close()
+            if isinstance(error, KeyError | TypeError):
+                raise self._stranger() from error
+            if isinstance(error, NbpfError) and error.code == "link":
+                remedy = "check the cable, and that no other program is using it"
+                raise NbpfError("no_device", f"{self.name} hung up: {remedy}") from error
+            raise
 
     def _stranger(self) -> NbpfError:
         remedy = "if it is your Pico, plug it in again or run `nbpf install`"
         return NbpfError("no_answer", f"{self.name} does not answer as a controller: {remedy}")
+
+
+class Link(Channel):
+    """A channel to a controller of this protocol version. A failed handshake closes `port`.
+
+    A `token` makes this a guest's link, through the program that holds the controller's port.
+    """
+
+    def __init__(self, port: Port, name: str, timeout_s: float, token: str | None = None) -> None:
+        super().__init__(port, name)
+        self.guest = token is not None
+        hello = self.greet(timeout_s, token)
+        with self._handshake():
+            self._refuse_other_protocol(hello["protocol"])
+            self.identity = Identity.from_wire(hello)
+            self.first_state = State.from_status(self.ask("status", timeout_s))
+
+    def _refuse_other_protocol(self, theirs: int) -> None:
+        ours = protocol.PROTOCOL_VERSION
+        if theirs != ours:
+            remedy = "update nbpf on this computer" if theirs > ours else "run `nbpf install`"
+            cause = f"{self.name} speaks protocol {theirs}, not {ours}"
+            raise NbpfError("protocol", f"{cause}: {remedy}")
 
 
 @dataclass(frozen=True)

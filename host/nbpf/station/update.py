@@ -11,9 +11,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import platformdirs
-import tomli_w
 
-from nbpf.profiles import profile_names
+from nbpf.profiles import profile_names, to_toml
 from nbpf.station.firmware import BOOT_FILE, MAIN_FILE, PACKAGES, is_foreign
 from nbpf.station.prompt import UNFINISHED_FILE, Interpreter, Prompt, digest
 from nbpf_core.errors import NbpfError
@@ -137,7 +136,7 @@ def _order(
 def _as_toml(stored: bytes) -> dict[str, bytes]:
     """The settings in the form that `--board` and `nbpf config import` take back."""
     try:
-        return {"settings.toml": tomli_w.dumps(unseal(stored)).encode()}
+        return {"settings.toml": to_toml(unseal(stored)).encode()}
     except NbpfError:
         return {}  # damaged; the file itself is kept
 
