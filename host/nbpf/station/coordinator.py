@@ -18,6 +18,7 @@ from nbpf.station.client import Client
 from nbpf.station.coordinator_ledger import Ledger
 from nbpf.station.coordinator_rules import BAND_IN_USE, UNFILTERED_RECEIVER, Rules, Seat
 from nbpf.station.coordinator_view import ANYWHERE, Order, view_of
+from nbpf.station.listeners import listen
 from nbpf.station.service import CONTROLLER_LOST, RadioService
 from nbpf.station.state import State
 from nbpf_core.errors import NbpfError
@@ -58,8 +59,8 @@ class Coordinator:
                 self._running = True
                 try:
                     for name, radio in self._radios.items():
-                        _listen(stack, radio.state_listeners, partial(self._on_state, name))
-                        _listen(stack, radio.cleared_listeners, partial(self._on_cleared, name))
+                        listen(stack, radio.state_listeners, partial(self._on_state, name))
+                        listen(stack, radio.cleared_listeners, partial(self._on_cleared, name))
                         if radio.state is not None:
                             self._on_state(name, radio.state)
                     await asyncio.sleep(_ROLL_CALL_S)
@@ -201,11 +202,6 @@ class Coordinator:
     def _say_to_all(self, text: str) -> None:
         for radio in self._radios.values():
             radio.say(text)
-
-
-def _listen(stack: contextlib.ExitStack, listeners: list[Any], listener: object) -> None:
-    listeners.append(listener)
-    stack.callback(listeners.remove, listener)
 
 
 def _store_needs_permit(client: Client) -> None:

@@ -2,95 +2,18 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 
+from nbpf.station.failover_disagreements import Disagreements
+from nbpf.station.failover_source import Followed, SourceHealth
 from nbpf.station.sources import Outage, Reading
-from nbpf_core.bands import BAND_EDGES_HZ, default_window_hz
 from nbpf_core.controller import HOST_LEASE_MS
 
-START_UP_S = 3.0  # how long a preferred source may take to connect before another rules
-PROBATION_S = 1.0  # how long a source that returns must last before it rules again
-_DISAGREEMENT_S = 3.0  # longer than one source lags another
-_UNKEY_LAG_S = 0.3  # how much sooner than another a source may see the same unkey
-_WINDOWS_HZ = [default_window_hz(band) for band in BAND_EDGES_HZ]
+_START_UP_S = 3.0  # how long a preferred source may take to connect before another rules
+_PROBATION_S = 1.0  # how long a source that returns must last before it rules again
 _LEASE_S = HOST_LEASE_MS / 1000
 _HAND_OVER_S = 0.5  # the next source must have reported before the controller's lease ends
 _UNTUNED = Outage("radio_off", "no source knows the frequency")
-
-
-def on_different_bands(one_hz: int | None, other_hz: int | None) -> bool:
-    if one_hz is None or other_hz is None:
-        return False
-    return any((low <= one_hz <= high) != (low <= other_hz <= high) for low, high in _WINDOWS_HZ)
-
-
-@dataclass(frozen=True)
-class SourceHealth:
-    """`active` marks the source that rules. `message` says why one is not healthy."""
-
-    name: str
-    healthy: bool
-    active: bool
-    message: str
-    limits: tuple[str, ...]
-
-
-class _Disagreement:
-    def __init__(self) -> None:
-        self._due_s: float | None = None
-
-    def is_news(self, standing: bool, now_s: float) -> bool:
-        """True once for each spell that has lasted long enough to be worth a message."""
-        if not standing:
-            self._due_s = None
-        elif self._due_s is None:
-            self._due_s = now_s + _DISAGREEMENT_S
-        elif now_s >= self._due_s:
-            self._due_s = math.inf
-            return True
-        return False
-
-
-@dataclass(eq=False)
-class _Followed:
-    name: str
-    reading: Reading | None = None
-    outage: Outage | None = None
-    heard_at_s: float = -math.inf
-    healthy_since_s: float = math.inf
-    keyed_since_s: float | None = None  # outlasts an outage: silence is not an unkey (S9)
-    last_keyed_s: float = -math.inf
-    unkeyed_at_s: float = -math.inf
-    lost_at_s: float = -math.inf
-    over_band: _Disagreement = field(default_factory=_Disagreement)
-    over_ptt: _Disagreement = field(default_factory=_Disagreement)
-
-    @property
-    def tuned(self) -> bool:
-        return self.reading is not None and (self.reading.tx_hz or self.reading.band) is not None
-
-    @property
-    def keyed(self) -> bool:
-        return self.reading is not None and self.reading.transmitting
-
-    @property
-    def sees_ptt(self) -> bool:
-        return self.reading is not None and self.reading.sees_ptt
-
-    def vouches_for(self, lost: "_Followed") -> bool:
-        """Whether this source saw the transmission that `lost` was reporting, and saw it end.
-
-        Its word alone is not enough: a logger says "receiving" all through an over that it did
-        not key itself.
-        """
-        return (
-            self.sees_ptt
-            and not self.keyed
-            and lost.keyed_since_s is not None
-            and self.last_keyed_s >= lost.keyed_since_s
-            and self.unkeyed_at_s >= lost.last_keyed_s - _UNKEY_LAG_S
-            and self.heard_at_s >= lost.lost_at_s
-        )
 
 
 class Failover:
@@ -105,12 +28,13 @@ class Failover:
         tell: Callable[[Reading | Outage], object],
         say: Callable[[str], object],
     ) -> None:
-        self._sources = [_Followed(name) for name in names]
+        self._sources = [Followed(name) for name in names]
+        self._disagreements = Disagreements(self._sources)
         self._tell = tell
         self._say = say
         self._stale_s = _LEASE_S - (_HAND_OVER_S if len(names) > 1 else 0)
         self._started_at_s = math.inf
-        self._ruler: _Followed | None = None
+        self._ruler: Followed | None = None
         self._has_ruled = False
         self._told: Reading | Outage | None = None
         self._told_keyed: bool | None = None
@@ -139,14 +63,7 @@ class Failover:
             )
 
     def health(self) -> list[SourceHealth]:
-        return [
-            SourceHealth(each.name, True, each is self._ruler, "", each.reading.limits)
-            if each.reading is not None
-            else SourceHealth(
-                each.name, False, False, each.outage.message if each.outage else "connecting", ()
-            )
-            for each in self._sources
-        ]
+        return [source.health(active=source is self._ruler) for source in self._sources]
 
     def hear(self, index: int, news: Reading | Outage, now_s: float) -> None:
         source = self._sources[index]
@@ -155,17 +72,7 @@ class Failover:
             self._decide(now_s, source)
             return
         arrived = source.reading is None
-        source.reading, source.outage, source.heard_at_s = news, None, now_s
-        if arrived:
-            source.healthy_since_s = now_s
-        if not news.transmitting:
-            if source.keyed_since_s is not None:
-                source.unkeyed_at_s = now_s
-            source.keyed_since_s = None
-        else:
-            source.last_keyed_s = now_s
-            if source.keyed_since_s is None:
-                source.keyed_since_s = now_s
+        source.note_reading(news, now_s)
         self._decide(now_s, source)
         if arrived and source is not self._ruler:
             self._say(f"{source.name} is standing by")
@@ -179,9 +86,8 @@ class Failover:
             if source.reading is not None and now_s - source.heard_at_s > self._stale_s:
                 self._lose(source, Outage("radio_off", f"{source.name} has gone silent"), now_s)
         self._decide(now_s)
-        for source in self._sources:
-            self._compare(source, now_s)
-            self._compare_ptt(source, now_s)
+        for words in self._disagreements.review(self._ruler, now_s):
+            self._say(words)
 
     def clear(self, now_s: float) -> bool:
         """The operator vouches for the silent sources. True if that ended a reported key-down."""
@@ -192,38 +98,13 @@ class Failover:
         self._decide(now_s)
         return bool(before) and not self._told_keyed
 
-    def _lose(self, source: _Followed, outage: Outage, now_s: float) -> None:
+    def _lose(self, source: Followed, outage: Outage, now_s: float) -> None:
         if source.outage is None or source.outage.cause != outage.cause:
             self._say(outage.message)
-        if source.reading is not None:
-            source.lost_at_s = now_s
-        source.reading, source.outage = None, outage
+        source.note_outage(outage, now_s)
 
-    def _compare(self, source: _Followed, now_s: float) -> None:
-        """A source may answer promptly with a frequency that froze long ago."""
-        ruler = self._ruler
-        differs = bool(
-            ruler
-            and ruler.reading
-            and source.reading
-            and on_different_bands(ruler.reading.tx_hz, source.reading.tx_hz)
-        )
-        if source.over_band.is_news(differs, now_s) and ruler:
-            self._say(
-                f"{source.name} names another band than {ruler.name}, which the filter follows: "
-                "check that neither has frozen"
-            )
-
-    def _compare_ptt(self, source: _Followed, now_s: float) -> None:
-        witness = next((each for each in self._sources if each.sees_ptt and not each.keyed), None)
-        if source.over_ptt.is_news(witness is not None and source.keyed, now_s) and witness:
-            self._say(
-                f"{source.name} reports transmit but {witness.name} does not, so the filter is "
-                "held: check that neither has frozen"
-            )
-
-    def _decide(self, now_s: float, speaker: _Followed | None = None) -> None:
-        transmitting = self._transmitting()
+    def _decide(self, now_s: float, speaker: Followed | None = None) -> None:
+        transmitting = self._review_hold()
         ruler, before = self._choose(now_s, transmitting), self._ruler
         self._ruler = ruler
         news = self._news(transmitting)
@@ -242,7 +123,8 @@ class Failover:
             self._told_keyed = news.transmitting
         self._tell(news)
 
-    def _transmitting(self) -> bool:
+    def _review_hold(self) -> bool:
+        """End the holds that a healthy source vouches for. True if the radio may be keyed."""
         holding = None
         for source in self._sources:
             if source.reading is None and source.keyed_since_s is not None:
@@ -262,19 +144,19 @@ class Failover:
             self._hold_inherited = False
         return self._hold_inherited or any(each.keyed_since_s is not None for each in self._sources)
 
-    def _choose(self, now_s: float, transmitting: bool) -> _Followed | None:
+    def _choose(self, now_s: float, transmitting: bool) -> Followed | None:
         ruler = self._ruler
         if ruler is not None and ruler.reading is None:
             ruler = None
         if ruler is not None and transmitting:  # a new frequency would inhibit in mid-over
             return ruler
-        starting = not self._has_ruled and now_s - self._started_at_s < START_UP_S
+        starting = not self._has_ruled and now_s - self._started_at_s < _START_UP_S
         for source in self._sources:
             if source.tuned:
-                proven = now_s - source.healthy_since_s >= PROBATION_S
+                proven = now_s - source.healthy_since_s >= _PROBATION_S
                 if source is ruler or proven or ruler is None or not ruler.tuned:
                     return source
-            elif starting and len(self._sources) > 1 and _may_be_connecting(source):
+            elif starting and len(self._sources) > 1 and source.may_be_connecting:
                 return None
         return ruler or next((each for each in self._sources if each.reading is not None), None)
 
@@ -290,8 +172,3 @@ class Failover:
             told = isinstance(self._told, Reading) or self._told_keyed
             return Reading(None, None, transmitting) if transmitting or told else None
         return next((source.outage for source in self._sources if source.outage), None)
-
-
-def _may_be_connecting(source: _Followed) -> bool:
-    # One that waits for datagrams says `radio_off` until the first arrives.
-    return source.outage is None or source.outage.cause == "radio_off"

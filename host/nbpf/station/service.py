@@ -5,38 +5,32 @@ thread of its own, so a controller that hangs holds up neither them nor another 
 """
 
 import asyncio
-import contextlib
-import logging
 import math
-import threading
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict
-from functools import partial
 from typing import Any
 
 from nbpf.station.client import Client
-from nbpf.station.failover import Failover, SourceHealth, on_different_bands
+from nbpf.station.failover import Failover
+from nbpf.station.failover_disagreements import on_different_bands
+from nbpf.station.failover_source import SourceHealth
+from nbpf.station.listeners import call_each
 from nbpf.station.reporter import Reporter
-from nbpf.station.sharing import share
+from nbpf.station.service_thread import Callbacks, ControllerThread
 from nbpf.station.sources import Outage, Reading, Source
 from nbpf.station.sources.base import Inhibitor
 from nbpf.station.state import Event, State
-from nbpf_core.arbitration import HOST
 from nbpf_core.errors import NbpfError
-
-__all__ = ["CONTROLLER_LOST", "RadioService", "SourceHealth", "lost_state"]
 
 CONTROLLER_LOST = "controller_lost"
 
 _ON_AIR_HANG_S = 1.0  # longer than the gap between two words of Morse
-_SEARCH_PAUSE_S = 0.5
 _REVIEW_S = 0.1
 _RELEASE_S = 0.5  # for the controller to hear that a hold was cleared
+_RELEASE_POLL_S = 0.005
 _GOODBYE_S = 3.0
-# A board that has just been plugged in may be booting, or be probed by a modem manager.
-_WORTH_WAITING = ("no_device", "no_answer", "port_busy", "link", "timeout")
 
 
 class RadioService:
@@ -55,7 +49,6 @@ class RadioService:
     ) -> None:
         self.name = name
         self.state: State | None = None
-        self.client: Client | None = None
         self.cross_band_split = False
         self.state_listeners: list[Callable[[State], object]] = []
         self.message_listeners: list[Callable[[str], object]] = []
@@ -67,15 +60,17 @@ class RadioService:
         self._wait = wait
         self._reporter = Reporter()
         self._passed_on: Reading | None = None
-        self._failover = Failover(
-            [source.name for source in self._sources],
-            self._pass_on,
-            self.say,
-        )
+        self._failover = Failover([each.name for each in self._sources], self._pass_on, self.say)
         self.sources = self._failover.health()
         self._commands = ThreadPoolExecutor(1, "nbpf-command")  # one, to keep them in order
         self._on_air_until_s = 0.0
-        self._kept: dict[int, asyncio.Task[None]] = {}
+        self._kept_inhibitors: dict[int, asyncio.Task[None]] = {}  # by the source's index
+        self._thread: ControllerThread | None = None
+
+    @property
+    def client(self) -> Client | None:
+        """None until the controller has been opened. Another thread sets it."""
+        return self._thread.client if self._thread else None
 
     async def run(self, keep_inhibitors: bool = False) -> None:
         """Raises NbpfError if the controller cannot be opened. Stopping moves no relay.
@@ -83,24 +78,22 @@ class RadioService:
         It may be run again after it has ended. With `keep_inhibitors`, sources that can inhibit
         start at once and go on inhibiting between runs, until `stop_inhibitors`.
         """
-        self._loop = asyncio.get_running_loop()
-        self._started = asyncio.Event()
+        self._started = asyncio.Event()  # set with the first state, even a lost controller's
         reporter = self._reporter = Reporter()
         self._passed_on = None
-        ended: asyncio.Future[Exception | None] = self._loop.create_future()
-        threading.Thread(
-            target=self._work, args=[reporter, ended], name="nbpf-radio", daemon=True
-        ).start()
+        callbacks = Callbacks(self.say, self._on_waiting, self._on_event, self._on_cleared)
+        self._thread = ControllerThread(self.name, self._connect, self._wait, reporter, callbacks)
+        kept = self._kept_inhibitors
         following = [asyncio.create_task(self._review())]
         for index, source in enumerate(self._sources):
             if not (keep_inhibitors and isinstance(source, Inhibitor)):
                 following.append(asyncio.create_task(self._follow(index)))
-            elif index not in self._kept or self._kept[index].done():
-                self._kept[index] = asyncio.create_task(self._follow(index, at_once=True))
-        every: list[asyncio.Future[Any]] = [*following, ended]
+            elif index not in kept or kept[index].done():
+                kept[index] = asyncio.create_task(self._follow(index, at_once=True))
+        every: list[asyncio.Future[Any]] = [*following, self._thread.ended]
         try:
             done, _ = await asyncio.wait(
-                [*every, *self._kept.values()], return_when=asyncio.FIRST_COMPLETED
+                [*every, *kept.values()], return_when=asyncio.FIRST_COMPLETED
             )
             for future in done:
                 if error := future.result():
@@ -116,7 +109,7 @@ class RadioService:
             self._commands = ThreadPoolExecutor(1, "nbpf-command")
 
     async def stop_inhibitors(self) -> None:
-        kept, self._kept = self._kept.values(), {}
+        kept, self._kept_inhibitors = self._kept_inhibitors.values(), {}
         for task in kept:
             task.cancel()
         await asyncio.gather(*kept, return_exceptions=True)
@@ -132,7 +125,7 @@ class RadioService:
         return await self._command(Client.status)
 
     def say(self, text: str) -> None:
-        _call_each(self.message_listeners, text)
+        call_each(self.message_listeners, text)
 
     def note_stopped(self) -> None:
         """Show that nothing is known, after `run` has failed."""
@@ -144,14 +137,14 @@ class RadioService:
     async def _command(self, call: Callable[[Client], State]) -> State:
         if (client := self.client) is None:
             raise NbpfError("link", f"{self.name} has no controller: plug it in")
-        return await self._loop.run_in_executor(self._commands, call, client)
+        return await asyncio.get_running_loop().run_in_executor(self._commands, call, client)
 
     async def _on_cleared(self) -> None:
         released = self._failover.clear(time.monotonic())
-        _call_each(self.cleared_listeners)
+        call_each(self.cleared_listeners)
         deadline_s = time.monotonic() + _RELEASE_S
         while released and self.state and self.state.keyed and time.monotonic() < deadline_s:
-            await asyncio.sleep(_RELEASE_S / 100)
+            await asyncio.sleep(_RELEASE_POLL_S)
 
     async def _follow(self, index: int, at_once: bool = False) -> None:
         def hear(news: Reading | Outage) -> None:
@@ -179,19 +172,24 @@ class RadioService:
     def _show_health(self) -> None:
         if (health := self._failover.health()) != self.sources:
             self.sources = health
-            _call_each(self.health_listeners, health)
+            call_each(self.health_listeners, health)
 
-    def _on_event(self, host_was_keyed: bool, event: Event) -> None:
+    def _on_event(self, event: Event) -> None:
         if isinstance(event, State):
             self._publish(event)
             if not self._reporter.begun.is_set():
-                if "silent_in_transmit" in event.warnings or (event.keyed and host_was_keyed):
+                if self._finds_hold(event):
                     self._failover.inherit_hold(time.monotonic())
                 self._reporter.begun.set()
             return
         self.say(event.message)
         if not event.up:
             self._publish(lost_state())
+
+    def _finds_hold(self, first: State) -> bool:
+        """Whether a transmission was reported before this run, and nobody has reported its end."""
+        host_was_keyed = self._thread is not None and self._thread.host_was_keyed
+        return "silent_in_transmit" in first.warnings or (first.keyed and host_was_keyed)
 
     def _on_waiting(self, error: NbpfError) -> None:
         self.say(f"waiting for the controller: {error}")
@@ -214,80 +212,13 @@ class RadioService:
             self._on_air_until_s = min(self._on_air_until_s, time.monotonic() + _ON_AIR_HANG_S)
         was_split = self.cross_band_split
         self.cross_band_split = on_different_bands(state.tx_hz, state.rx_hz)
-        _call_each(self.state_listeners, state)
+        call_each(self.state_listeners, state)
         if self.cross_band_split and not was_split:
             has_own = state.rx_band is not None
             behind = "has its own filter" if has_own else "is behind the transmit band's filter"
             self.say(f"cross-band split: the receiver {behind}")
         elif was_split and not self.cross_band_split and state.reason != CONTROLLER_LOST:
             self.say("cross-band split has ended")
-
-    # The rest runs on the controller's threads.
-
-    def _work(self, reporter: Reporter, ended: "asyncio.Future[Exception | None]") -> None:
-        failure = None
-        try:
-            if (client := self._open(reporter)) is not None:
-                with client, contextlib.ExitStack() as stack:
-                    self._serve(client, stack)
-                    reporter.report_to(client)
-        except Exception as error:
-            failure = error
-        self._on_loop(ended.set_result, failure)
-
-    def _open(self, reporter: Reporter) -> Client | None:
-        cause = None
-        while True:
-            try:
-                return self._connect()
-            except NbpfError as error:
-                if not self._wait or error.code not in _WORTH_WAITING:
-                    raise
-                if error.code != cause:
-                    cause = error.code
-                    self._on_loop(self._on_waiting, error)
-            if reporter.stopping.wait(_SEARCH_PAUSE_S):
-                return None
-
-    def _serve(self, client: Client, stack: contextlib.ExitStack) -> None:
-        self.client = client
-        stack.callback(setattr, self, "client", None)
-        self._on_loop(self.say, f"controller {client.identity.board_id} on {client.device}")
-        try:
-            stack.enter_context(share(client, self.name, self._on_guest_clear))
-        except NbpfError as error:  # a second terminal matters less than the filters
-            self._on_loop(self.say, error.message)
-        on_event = partial(self._on_event, _host_was_keyed(client))
-        stack.callback(client.subscribe(partial(self._on_loop, on_event)))
-
-    def _on_guest_clear(self) -> None:
-        """Waits, so that the other terminal is shown what its `clear` has done."""
-        with contextlib.suppress(Exception):  # the loop is closing
-            asyncio.run_coroutine_threadsafe(self._on_cleared(), self._loop).result(2 * _RELEASE_S)
-
-    def _on_loop(self, callback: Callable[..., object], argument: object) -> None:
-        with contextlib.suppress(RuntimeError):  # the loop gave up waiting, and has closed
-            self._loop.call_soon_threadsafe(callback, argument)
-
-
-def _host_was_keyed(client: Client) -> bool:
-    """Whether the program before this one last reported transmit. In doubt, it did.
-
-    If it was killed, `silent_in_transmit` tells so only once its lease has run out.
-    """
-    try:
-        return bool(client.request("inputs")["sources"][HOST]["transmitting"])
-    except (NbpfError, KeyError, TypeError):  # a damaged line may still be JSON
-        return True
-
-
-def _call_each(listeners: Iterable[Callable[..., object]], *arguments: object) -> None:
-    """A listener that fails stops neither the others nor the switching."""
-    for listener in list(listeners):
-        try:
-            listener(*arguments)
-        except Exception:
-            logging.getLogger("nbpf").exception("a listener failed")
 
 
 def lost_state() -> State:

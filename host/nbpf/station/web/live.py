@@ -8,11 +8,11 @@ import asyncio
 import contextlib
 import json
 import socket
-from collections.abc import AsyncIterator, Callable, Iterable, Mapping
-from typing import Any
+from collections.abc import AsyncIterator, Iterable, Mapping
 
 from aiohttp import WSCloseCode, web
 
+from nbpf.station.listeners import listen
 from nbpf.station.service import RadioService
 from nbpf.station.state import State
 from nbpf.station.web.guard import subprotocols
@@ -80,14 +80,10 @@ class Live:
             self._history.add_message(radio.name, text)
             on_change()
 
-        def listen(listeners: list[Any], listener: Callable[..., None]) -> None:
-            listeners.append(listener)
-            stack.callback(listeners.remove, listener)
-
         on_state(radio.state or UNKNOWN)
-        listen(radio.state_listeners, on_state)
-        listen(radio.message_listeners, on_message)
-        listen(radio.health_listeners, on_change)
+        listen(stack, radio.state_listeners, on_state)
+        listen(stack, radio.message_listeners, on_message)
+        listen(stack, radio.health_listeners, on_change)
 
     async def _push_for_ever(self) -> None:
         while True:

@@ -21,7 +21,7 @@ def is_connected(state: State) -> bool:
 def describe_radio(radio: RadioService, state: State | None = None) -> dict[str, Any]:
     """`state` is for a command's result, which may be ahead of `radio.state`."""
     state = state or radio.state or UNKNOWN
-    client = radio.client  # another thread sets it
+    client = radio.client
     return {
         "name": radio.name,
         "connected": is_connected(state),
