@@ -6,6 +6,7 @@ from types import ModuleType
 
 import pytest
 
+from nbpf.folders import config_dir
 from tests.peers import REPO
 
 _CHIPS = "adafruit_blinka.microcontroller."
@@ -83,10 +84,8 @@ def _forget_blinka():
 
 
 @pytest.fixture(name="plug")
-def plug_fixture(monkeypatch, tmp_path):
+def plug_fixture(monkeypatch):
     """`plug(model)` gives its Pads, with the manual's settings stored unless others are given."""
-    monkeypatch.setenv("NBPF_CONFIG_DIR", str(tmp_path))
-    monkeypatch.setenv("NBPF_RUNTIME_DIR", str(tmp_path / "runtime"))
     monkeypatch.setenv("BLINKA_SKIP_DEPENDENCY_CHECK", "")
     monkeypatch.setenv("BLINKA_FORCECHIP", "GENERIC_X86")
     monkeypatch.setenv("BLINKA_FORCEBOARD", "GENERIC_LINUX_PC")
@@ -100,7 +99,8 @@ def plug_fixture(monkeypatch, tmp_path):
         module.Pin = pads.pin_class()
         vars(module).update({name: module.Pin(number) for name, number in pins.items()})
         if settings != "":
-            (tmp_path / "gpio.toml").write_text(settings or example(model))
+            config_dir().mkdir(exist_ok=True)
+            (config_dir() / "gpio.toml").write_text(settings or example(model))
         return pads
 
     _forget_blinka()

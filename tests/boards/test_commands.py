@@ -11,23 +11,17 @@ import pytest
 from nbpf.boards.console import work_radio
 from nbpf.boards.simulator import Simulator
 from nbpf.boards.wires import Signal
-from nbpf.cli import main
 from nbpf_core.errors import NbpfError
 from nbpf_core.interlock import Interlock
 from tests.boards.test_sim_server import connect, hear
+from tests.cli.test_control import NBPF, run
 
 BANDS = ["160m", "80m", "40m", "30m", "20m", "17m", "15m", "12m", "10m"]
 
 
-def run(capsys, *arguments):
-    with pytest.raises(SystemExit) as ended:
-        main(arguments)
-    return ended.value.code, *capsys.readouterr()
-
-
 @contextlib.contextmanager
 def started(*arguments, stdin):
-    command = [sys.executable, "-c", "from nbpf.cli import main; main()", "sim", *arguments]
+    command = [*NBPF, "sim", *arguments]
     pipes = {"stdin": stdin, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
     with subprocess.Popen(command, text=True, **pipes) as process:
         try:

@@ -36,7 +36,10 @@ def test_a_change_on_each_board(plug, caplog, model, allow, on_40m, on_20m, unpu
         steps = [{pin for pin in step if step[pin]} for step in pads.history]
     assert steps == [{on_40m}, set(), {on_20m}, {on_20m, allow}]
     assert "no PIO gate and no real-time promise" in caplog.text
-    assert f"{unpulled}: no pull-up" in caplog.text if unpulled else PI_KEY in pads.pulled_up
+    if unpulled:
+        assert f"{unpulled}: no pull-up" in caplog.text
+    else:
+        assert PI_KEY in pads.pulled_up
     assert "power-on" not in caplog.text
     assert os.environ["BLINKA_SKIP_DEPENDENCY_CHECK"] == "1"
 
@@ -167,7 +170,7 @@ def test_pins_in_use_are_left_alone(plug):
 def test_a_plain_computer_and_a_missing_extra_are_told_apart(plug, monkeypatch):
     assert "BLINKA_FT232H=1" in refusal(nbpf.connect, "gpio").message
     monkeypatch.setitem(sys.modules, "adafruit_blinka", None)
-    assert "nbpf[gpio]" in refusal(nbpf.connect, "gpio").message
+    assert "install adafruit-blinka" in refusal(nbpf.connect, "gpio").message
 
 
 @pytest.mark.parametrize("transmitting", [False, True])

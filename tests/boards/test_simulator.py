@@ -145,7 +145,7 @@ def test_new_wiring_restarts_the_controller_on_new_hardware():
     simulator = on_20m()
     simulator.send(f"config {json.dumps(STATIONS['active_low'])}\n".encode())
     simulator.run_ms(300)
-    assert ask(simulator, "hello")["reset_cause"] == "software"
+    assert ask(simulator, "hello")["reset_cause"] == "restart"  # as a Pico says
     ask(simulator, "select 40m")
     simulator.run_ms(100)
     assert simulator.wires[Signal.OUTPUTS] == 0xFFC ^ ON_40M

@@ -13,8 +13,8 @@ _ADAPTER_PINS = {
 }
 _PLAIN_COMPUTERS = (None, "GENERIC_LINUX_PC")
 _MISSING_PACKAGES = {
-    "adafruit_blinka": 'install nbpf\'s `gpio` extra: pip install "nbpf[gpio]"',
-    "hid": "an MCP2221 also needs: pip install hidapi",
+    "adafruit_blinka": "run `pip install adafruit-blinka` or `pipx inject nbpf adafruit-blinka`",
+    "hid": "for an MCP2221, run `pip install hidapi` or `pipx inject nbpf hidapi`",
 }
 
 

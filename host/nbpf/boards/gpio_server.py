@@ -9,7 +9,7 @@ from typing import Self
 from nbpf.boards.gpio_board import GpioBoard
 from nbpf.boards.gpio_pins import Header
 from nbpf.boards.gpio_settings import check_usable, limits, load_settings, settings_path
-from nbpf.boards.sim_ports import SocketPort
+from nbpf.boards.served_ports import SocketPort
 from nbpf_core.controller import Controller
 from nbpf_core.errors import NbpfError
 from nbpf_core.session import Session

@@ -50,7 +50,8 @@ def limits(settings: dict[str, Any], header: Header) -> list[str]:
     if "key_out" in settings["pins"]:
         said.append("pins.key_out is held low on gpio: key the amplifier from the radio")
     panel = [f"panel.{key}" for key in ("knob", "display") if settings["panel"][key] != "none"]
-    panel += ["pins.button"] * ("button" in settings["pins"])
+    if "button" in settings["pins"]:
+        panel.append("pins.button")
     if panel:
         said.append(f"gpio has no front panel, so these do nothing: {', '.join(panel)}")
     if header.unpulled:

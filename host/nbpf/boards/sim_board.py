@@ -16,9 +16,7 @@ class SimBoard(Board):
 
     def __init__(self, wires: Wires, flash: bytes, start_ticks_us: int = 0) -> None:
         self.flash = flash
-        self.memory: bytes | None = None  # the panel's
         self.flash_fails = False
-        self.adc_levels: dict[int, int] = {}  # by GPIO, 0 to 65535
         self._wires = wires
         self._start_ticks_us = start_ticks_us
         self._latched = 0
@@ -47,7 +45,7 @@ class SimBoard(Board):
         return self._wires[Signal.BCD] ^ self._bcd_inversion
 
     def read_adc(self, gpio: int) -> int:
-        return self.adc_levels.get(gpio, 0)
+        return 0  # the simulated radio has no band voltage
 
     def write_outputs(self, levels: int) -> bool:
         if self._latched:
@@ -59,19 +57,12 @@ class SimBoard(Board):
         self._wires.drive(Signal.TX_ALLOW, allowed)
 
     def save_settings(self, text: str) -> None:
-        self._write_flash()
-        self.flash = text.encode()
-
-    def save_memory(self, text: str) -> None:
-        self._write_flash()
-        self.memory = text.encode()
-
-    def _write_flash(self) -> None:
         self._wires.drive(Signal.FLASH, 1)
         self._wires.clock.advance(_FLASH_WRITE_US)
         self._wires.drive(Signal.FLASH, 0)
         if self.flash_fails:
             raise OSError(errno.EIO, "the simulated flash has failed")
+        self.flash = text.encode()
 
     def _latch(self) -> None:
         if self._wires[Signal.KEY]:

@@ -8,7 +8,7 @@ import time
 from collections.abc import Iterator, Mapping
 from typing import Any, Self
 
-from nbpf.boards.sim_ports import Port, PtyPort, SocketPort
+from nbpf.boards.served_ports import Port, PtyPort, SocketPort
 from nbpf.boards.simulator import Simulator
 
 

@@ -104,7 +104,7 @@ class Simulator:
             self.on_change()
         if controller.restart is not None:
             # There are no files to update here, so maintenance ends as soon as it begins.
-            self.reset("software")
+            self.reset("restart")
         elif self.board.flash != self._fitted_flash:
             self._fit()
 

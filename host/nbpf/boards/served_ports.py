@@ -1,4 +1,7 @@
-"""Where other programs reach the simulator. Like a serial port, each has one user at a time."""
+"""Where clients reach a controller that runs on this computer: the simulator, or gpio.
+
+Like a serial port, each has one user at a time.
+"""
 
 import os
 import select
@@ -40,7 +43,7 @@ class SocketPort:
             # Not os.strerror, which does not know Windows' socket errors.
             cause = getattr(error, "strerror", "no such port").partition(" (while")[0]
             message = f"cannot listen on port {number} ({cause}): choose another with --port"
-            raise NbpfError("port", message) from error
+            raise NbpfError("port_busy", message) from error
         self._listener.setblocking(False)
         self._peer: socket.socket | None = None
         self.url = f"socket://127.0.0.1:{self._listener.getsockname()[1]}"
@@ -105,7 +108,7 @@ def _readable(end: socket.socket) -> bool:
 class PtyPort:
     def __init__(self) -> None:
         if sys.platform == "win32":
-            raise NbpfError("no_pty", "Windows has no pseudo-terminals: use --port instead")
+            raise NbpfError("bad_argument", "Windows has no pseudo-terminals: use --port instead")
         import tty
 
         self._master, slave = os.openpty()
