@@ -119,11 +119,18 @@ def test_nobody_is_asked_to_key_into_the_wrong_filter_or_a_receive_bank(desk):
     until(lambda: station.client.status().band == "40m")
     station.client.select("20m")
     assert (station.examine()["key_line"], station.keyings) == ("skip", [])
+    assert "a band other than 20m" in station.found["key_line"].message
     settings = station.client.config()
     settings["banks"]["main"]["transmit_rated"] = False
     station.client.set_config(settings)
     station.examine()
     assert "rated for transmit" in station.found["key_line"].message
+
+
+def test_the_key_test_says_why_transmit_is_inhibited(desk):
+    station = Station(desk, no=["Step"], needs_permit=True)
+    assert (station.examine()["key_line"], station.keyings) == ("skip", [])
+    assert "has not permitted this band" in station.found["key_line"].message
 
 
 def test_nothing_moves_while_keyed(desk):

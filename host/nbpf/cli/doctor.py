@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING
 import typer
 
 import nbpf
+from nbpf.cli.layout import sentence
 from nbpf.cli.options import DeviceOption, JsonOption
 from nbpf.cli.render import printable
 from nbpf.station.doctor import Doctor
@@ -24,7 +25,7 @@ if TYPE_CHECKING:
 
 _POLL_S = 0.1
 _SIMULATED_KEYING_S = 0.2
-_WIDTH = 80
+_ROW_WIDTH = 79
 _GUIDED_CHECKS = ("outputs", "key_line", "inhibit")
 
 
@@ -49,14 +50,15 @@ def doctor(device: DeviceOption = None, as_json: JsonOption = False) -> None:
         with contextlib.ExitStack() as stack:
             _check(device, guided, report, stack)
     finally:
-        failed = sum(finding.result == "fail" for finding in findings)
+        failed = [finding for finding in findings if finding.result == "fail"]
         if as_json:
             print(json.dumps({"ok": not failed, "checks": [asdict(each) for each in findings]}))
         else:
-            print("\nSummary\n" * guided + "\n".join(map(_row, findings)))
+            heading = ["", "Summary"] if guided else []
+            print(*heading, *map(_row, findings), sep="\n")
     if failed:
-        first = next(finding for finding in findings if finding.result == "fail")
-        raise nbpf.NbpfError("check_failed", f"{failed} failed; {first.check}: {first.message}")
+        first = f"{failed[0].check}: {failed[0].message}"
+        raise nbpf.NbpfError("check_failed", f"{len(failed)} failed; {first}")
 
 
 def _at_terminal() -> bool:
@@ -123,14 +125,10 @@ def stop_as_on_ctrl_c(stack: contextlib.ExitStack) -> None:
 def _row(finding: Finding) -> str:
     result = "FAIL" if finding.result == "fail" else finding.result
     head = f"{result}  {finding.check.replace('_', ' '):<12} "
-    return _wrapped(head + finding.message, " " * len(head))
-
-
-def _wrapped(text: str, indent: str = "") -> str:
     return textwrap.fill(
-        printable(text),
-        _WIDTH,
-        subsequent_indent=indent,
+        printable(head + finding.message),
+        _ROW_WIDTH,
+        subsequent_indent=" " * len(head),
         break_long_words=False,
         break_on_hyphens=False,
     )
@@ -143,10 +141,10 @@ class _Console:
         self._simulator = simulator
 
     def tell(self, text: str) -> None:
-        print(_wrapped(text))
+        print(sentence(text))
 
     def confirm(self, question: str) -> bool:
-        return typer.confirm(_wrapped(question), default=None)
+        return typer.confirm(sentence(question), default=None)
 
     def transmit(self, band: str) -> None:
         if self._simulator is None:

@@ -11,8 +11,9 @@ from nbpf.station.state import State
 from nbpf.station.stepping import EarlierSelection
 from nbpf_core.bands import BYPASS
 from nbpf_core.errors import NbpfError
+from nbpf_core.reasons import REASONS
 
-_FIRST_CHOICE = "20m"
+_FIRST_CHOICE = "20m"  # for keying, when no filter was in circuit
 _CATCH_UP_S = 5.0
 
 
@@ -106,9 +107,12 @@ class Doctor:
             why = "not tried, and nothing else keeps the relays still while you transmit"
         else:
             state = self._select(bands[0])
-            if state.tx_allowed and "band_data_differs" not in state.warnings:
+            if state.reason == "wrong_band" or "band_data_differs" in state.warnings:
+                why = f"the radio reports a band other than {bands[0]}, so keying it is not safe"
+            elif not state.tx_allowed:
+                why = f"transmit is inhibited: {REASONS.get(state.reason or '', state.reason)}"
+            else:
                 return state.band
-            why = f"the radio reports a band other than {bands[0]}, so keying it is not safe"
         self._report(Finding("key_line", "skip", why))
         self._report(Finding("inhibit", "skip", "needs the key line test"))
         return None
@@ -208,7 +212,8 @@ class Doctor:
 
         def note(event: object) -> None:
             with caught_up:
-                states.extend([event] if isinstance(event, State) else [])
+                if isinstance(event, State):
+                    states.append(event)
                 caught_up.notify()
 
         unsubscribe = self._client.subscribe(note)

@@ -90,12 +90,7 @@ def examine(client: Client) -> Iterator[Finding]:
 
 def input_words(client: Client) -> str:
     """Every input as it is now, on one line."""
-    try:
-        inputs = client.request("inputs")
-    except NbpfError as error:
-        if error.code != "unknown_command":
-            raise
-        return "this firmware cannot list its inputs"
+    inputs = client.request("inputs")
     parts = [
         f"key {'down' if inputs['key'] else 'up'} (keyed {inputs['key_downs']} times)",
         "RF present" if inputs["rf"] else "no RF",
