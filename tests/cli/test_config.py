@@ -93,6 +93,12 @@ def test_nothing_is_stored_while_keyed(board, capsys):
     assert stored(capsys)["timing"]["tail_ms"] == 20
 
 
+def test_json_is_refused_where_none_would_be_printed(board, capsys):
+    code, out, err = run(capsys, "config", "--json", "set", "timing.tail_ms", "30")
+    assert (code, out, "leave it out" in err) == (1, "", True)
+    assert json.loads(run(capsys, "config", "--json", "show")[1])["timing"]["tail_ms"] == 20
+
+
 def test_settings_pasted_from_a_page_and_saved_by_notepad(tmp_path):
     text = to_toml(load_profile()).replace(" = ", "\xa0=\xa0").replace('"keep"', "\u201ckeep\u201d")
     file = tmp_path / "pasted.toml"

@@ -109,7 +109,8 @@ def test_watch_shares_the_port_and_ends_quietly(desk, ending):
             if ending == "closed pipe":
                 watch.stdout.close()
             # The change ends a watcher with no reader, which may be gone before it replies.
-            with contextlib.suppress(*[NbpfError] * (ending == "closed pipe")):
+            excused = [NbpfError] if ending == "closed pipe" else []
+            with contextlib.suppress(*excused):
                 guest.request("select 20m")
         if ending == "interrupt":
             assert any(json.loads(line)["band"] == "20m" for line in watch.stdout)

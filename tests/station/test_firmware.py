@@ -90,6 +90,14 @@ def test_unknown_board_writes_nothing_and_lists_the_boards(tmp_path):
     assert not (tmp_path / "out").exists()
 
 
+def test_a_tilde_that_the_shell_left_means_the_home_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for name in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(name, str(tmp_path / "home"))
+    export_firmware("~/pico")
+    assert (tmp_path / "home/pico/main.py").is_file()
+
+
 def test_a_file_is_no_folder(tmp_path):
     (tmp_path / "out").write_text("mine")
     with pytest.raises(NbpfError, match="cannot write"):

@@ -2,6 +2,7 @@
 
 import json
 import os
+import textwrap
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -9,7 +10,8 @@ import typer
 
 import nbpf
 from nbpf import profiles
-from nbpf.cli.options import DeviceOption, JsonOption
+from nbpf.cli.layout import labelled
+from nbpf.cli.options import DeviceOption, ForceOption, JsonOption
 from nbpf.cli.render import megahertz, printable
 from nbpf.textfiles import MAX_TOML_BYTES, read_text, typed_path
 
@@ -29,6 +31,8 @@ def config(
     context: typer.Context, device: DeviceOption = None, as_json: JsonOption = False
 ) -> None:
     """Show, set, export or import the controller's settings."""
+    if as_json and context.invoked_subcommand not in (None, "show"):
+        raise nbpf.NbpfError("bad_argument", "--json is for showing the settings: leave it out")
     context.obj = {"device": device, "as_json": as_json}
     if context.invoked_subcommand is None:
         show(context)
@@ -44,8 +48,10 @@ def show(context: typer.Context, device: DeviceOption = None, as_json: JsonOptio
 
 def set_value(
     context: typer.Context,
-    key: Annotated[str, typer.Argument(metavar="KEY", help="Such as timing.tail_ms.")],
-    value: Annotated[list[str], typer.Argument(metavar="VALUE", help="Such as 30, low or true.")],
+    key: Annotated[str, typer.Argument(metavar="KEY", help="A setting, such as timing.tail_ms.")],
+    value: Annotated[
+        list[str], typer.Argument(metavar="VALUE", help="Its new value, such as 30, low or true.")
+    ],
     device: DeviceOption = None,
 ) -> None:
     """Change one setting."""
@@ -58,7 +64,7 @@ def export(
     context: typer.Context,
     file: Annotated[Path, typer.Argument(metavar="FILE", help="The TOML file to write.")],
     device: DeviceOption = None,
-    force: Annotated[bool, typer.Option("--force", help="Replace FILE if it exists.")] = False,
+    force: ForceOption = False,
 ) -> None:
     """Save the settings to a file."""
     with _connect(context, device) as client:
@@ -106,12 +112,13 @@ def _import_windows(context: typer.Context, source: str, device: str | None) -> 
     with _connect(context, device) as client:
         settings, slots = with_windows(client.config(), design)
         _store(client, settings, f"the windows from {source}")
-    width = max(map(len, slots))
+    rows = []
     for name, slot in slots.items():
         words = "left out: the controller has no slot of this name"
         if slot is not None:
             words = " to ".join(map(megahertz, settings["windows_hz"][slot]))
-        print(f"  {name:<{width}}  {words}")
+        rows.append((name, words))
+    print(textwrap.indent(labelled(rows), "  "))
 
 
 def _connect(context: typer.Context, device: str | None) -> nbpf.Client:

@@ -46,7 +46,9 @@ def _watch(client: nbpf.Client, as_json: bool) -> None:
 def select(
     choice: Annotated[
         list[str],
-        typer.Argument(metavar="BAND|FREQUENCY|bypass|auto", help="Such as 20m or 14074 kHz."),
+        typer.Argument(
+            metavar="BAND|FREQUENCY|bypass|auto", help="The choice, such as 20m or 14074 kHz."
+        ),
     ],
     device: DeviceOption = None,
     as_json: JsonOption = False,

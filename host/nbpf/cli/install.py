@@ -6,17 +6,16 @@ from typing import Annotated
 
 import typer
 
+from nbpf.cli.board_option import board_option
 from nbpf.cli.options import DeviceOption
 from nbpf.cli.render import printable, transmit_words
-from nbpf.profiles import DEFAULT_PROFILE, profile_names
+from nbpf.profiles import DEFAULT_PROFILE
 from nbpf_core.errors import NbpfError
-
-_BOARDS = f"A settings file, or one of {', '.join(profile_names())}."
 
 
 def register(app: typer.Typer) -> None:
     app.command()(install)
-    firmware = typer.Typer(help="The files that run on the Pico.", no_args_is_help=True)
+    firmware = typer.Typer(help="Export the files that run on the Pico.", no_args_is_help=True)
     firmware.command()(export)
     app.add_typer(firmware, name="firmware")
 
@@ -24,18 +23,16 @@ def register(app: typer.Typer) -> None:
 def install(
     device: DeviceOption = None,
     board: Annotated[
-        str | None,
-        typer.Option(
-            metavar="NAME",
-            help=f"{_BOARDS} Replaces the installed settings, after a backup. "
-            f"Without it they are kept, and a new Pico gets {DEFAULT_PROFILE}.",
-        ),
+        str | None, board_option(f"the installed settings, or {DEFAULT_PROFILE} on a new Pico")
     ] = None,
     force: Annotated[
         bool, typer.Option("--force", help="Replace another program, after a backup.")
     ] = False,
 ) -> None:
-    """Put the firmware on a Pico, or update it."""
+    """Put the firmware on a Pico, or update it.
+
+    With --board, the installed settings are backed up and replaced.
+    """
     from nbpf.station.install import install as install_firmware
 
     try:
@@ -54,8 +51,8 @@ def install(
 
 
 def export(
-    directory: Annotated[Path, typer.Argument(metavar="DIR", help="Made if it is missing.")],
-    board: Annotated[str, typer.Option(metavar="NAME", help=_BOARDS)] = DEFAULT_PROFILE,
+    directory: Annotated[Path, typer.Argument(metavar="DIR", help="The folder, made if missing.")],
+    board: Annotated[str, board_option()] = DEFAULT_PROFILE,
 ) -> None:
     """Write the files that `nbpf install` copies to the Pico's root."""
     from nbpf.station.firmware import export_firmware

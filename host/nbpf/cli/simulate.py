@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from nbpf.cli.board_option import board_option
 from nbpf.cli.options import JsonOption
 from nbpf.cli.render import printable
 from nbpf.profiles import DEFAULT_PROFILE, load_profile
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
 
 _MAX_TYPED_BYTES = 4096
 _BYTE_ORDER_MARKS = b"\xef\xbb\xbf\xff\xfe"
+_BREACHES_SHOWN = 10
 _POLL_S = 0.5  # on Windows, Ctrl-C does not end a wait
 
 
@@ -37,10 +39,13 @@ def demo(
     ] = False,
     web_port: Annotated[
         int | None,
-        typer.Option(min=0, max=65535, metavar="N", help="The panel's port: 8073, or 0 for any."),
+        typer.Option(
+            min=0, max=65535, metavar="PORT", help="The panel's port, or 0 for any. Default: 8073."
+        ),
     ] = None,
     radios: Annotated[
-        int | None, typer.Option(min=1, max=4, metavar="N", help="How many radios the panel has.")
+        int | None,
+        typer.Option(min=1, max=4, metavar="N", help="How many radios the panel has. Default: 1."),
     ] = None,
     as_json: JsonOption = False,
 ) -> None:
@@ -87,14 +92,12 @@ def _demo_in_browser(port: int | None, radio_count: int, as_json: bool) -> list[
 def sim(
     port: Annotated[
         int | None,
-        typer.Option(min=0, max=65535, metavar="N", help="The TCP port. By default, a free one."),
+        typer.Option(min=0, max=65535, metavar="PORT", help="The TCP port. Default: a free one."),
     ] = None,
     pty: Annotated[
         bool, typer.Option("--pty", help="Offer a serial port instead (not on Windows).")
     ] = False,
-    board: Annotated[
-        str, typer.Option(metavar="NAME", help="A board profile or a settings file.")
-    ] = DEFAULT_PROFILE,
+    board: Annotated[str, board_option()] = DEFAULT_PROFILE,
 ) -> None:
     """Offer a simulated controller to other programs.
 
@@ -170,4 +173,5 @@ def _tally(monitor: "Monitor") -> str:
     }
     lines = ["Counted by a monitor that sees only pins, contacts and RF:"]
     lines += [f"{count:9d}  {what}" for what, count in rows.items()]
-    return "\n".join(lines + [f"{'':11}{breach}" for breach in monitor.breaches[:10]])
+    lines += [f"{'':9}  {breach}" for breach in monitor.breaches[:_BREACHES_SHOWN]]
+    return "\n".join(lines)

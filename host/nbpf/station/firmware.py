@@ -9,6 +9,7 @@ import mpy_cross
 
 from nbpf.bundled import bundled_path
 from nbpf.profiles import DEFAULT_PROFILE, load_profile
+from nbpf.textfiles import typed_path
 from nbpf_core.errors import NbpfError
 from nbpf_core.storage import PROFILE_FILE, SETTINGS_FILE, seal
 
@@ -33,7 +34,7 @@ def export_firmware(directory: str | Path, board: str | Path = DEFAULT_PROFILE) 
     `board` is a shipped profile's name or a TOML file. An earlier export is replaced; other
     files are left alone.
     """
-    root = Path(directory)
+    root = typed_path(directory)
     files = firmware_files(board)
     try:
         _refuse_to_overwrite(root)
