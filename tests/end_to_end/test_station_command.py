@@ -9,7 +9,7 @@ import urllib.request
 import pytest
 
 from nbpf.boards.sim_server import SimServer
-from nbpf.cli.run_output import LOG_BYTES
+from nbpf.cli.run_printer import LOG_BYTES
 from nbpf.station.coordinator_ledger import ledger_path
 from tests.end_to_end.processes import Run, nbpf, wait_until
 from tests.peers import REPO, free_port, require_program

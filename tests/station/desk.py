@@ -60,8 +60,7 @@ class Desk:
 
 
 @pytest.fixture(name="desk")
-def desk_fixture(tmp_path, monkeypatch):
-    monkeypatch.setenv("NBPF_RUNTIME_DIR", str(tmp_path / "runtime"))
+def desk_fixture(monkeypatch):
     before = set(threading.enumerate())
     with ExitStack() as stack:
         desk = Desk(stack)

@@ -7,8 +7,26 @@ import nbpf
 from nbpf.boards.sim_server import SimServer
 from nbpf.profiles import load_profile
 from nbpf.station.service import RadioService
-from nbpf.station.sources import source_for
-from tests.station.test_service import until
+from nbpf.station.sources import Outage, Reading, source_for
+from nbpf.station.state import State
+
+M40, M20, M15 = (Reading(hz, hz, False) for hz in (7_074_000, 14_074_000, 21_074_000))
+KEYED_M40 = Reading(7_074_000, 7_074_000, True)
+GONE = Outage("unreachable", "the daemon is gone")
+
+
+async def until(condition):
+    async with asyncio.timeout(30):
+        while not condition():
+            await asyncio.sleep(0.005)
+
+
+def publish(service, **changes):
+    """As if its controller, ready on 20 m, had sent a state with these changes."""
+    ready = {"seq": 1, "band": "20m", "pending": None, "keyed": False, "tx_allowed": True}
+    service.state = State.from_wire({**ready, "reason": None, **changes})
+    for listener in service.state_listeners:
+        listener(service.state)
 
 
 class Live:

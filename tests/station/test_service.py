@@ -11,22 +11,8 @@ from nbpf.boards.sim_server import SimServer
 from nbpf.station.service import RadioService
 from nbpf.station.sources import Outage, Reading
 from tests.peers import free_port
+from tests.station.live import GONE, KEYED_M40, M15, M20, M40, running, until
 from tests.station.sources.coroutines import in_event_loop
-
-M40, M20, M15 = (Reading(hz, hz, False) for hz in (7_074_000, 14_074_000, 21_074_000))
-KEYED_M40 = Reading(7_074_000, 7_074_000, True)
-GONE = Outage("unreachable", "the daemon is gone")
-
-
-@pytest.fixture(autouse=True)
-def _own_runtime_folder(monkeypatch, tmp_path):
-    monkeypatch.setenv("NBPF_RUNTIME_DIR", str(tmp_path / "runtime"))
-
-
-async def until(condition):
-    async with asyncio.timeout(30):
-        while not condition():
-            await asyncio.sleep(0.005)
 
 
 class Station:
@@ -79,16 +65,13 @@ class Station:
 async def on_20m():
     with SimServer() as server:
         station = Station(server.url)
-        task = asyncio.create_task(station.service.run())
-        try:
-            await until(lambda: station.tell)
-            await station.expect(M20, band="20m", tx_allowed=True)
-            yield station, server
-        finally:
-            station.flowing.set()
-            task.cancel()
-            with contextlib.suppress(asyncio.CancelledError):
-                await task
+        async with running(station.service.run()):
+            try:
+                await until(lambda: station.tell)
+                await station.expect(M20, band="20m", tx_allowed=True)
+                yield station, server
+            finally:
+                station.flowing.set()
         assert server.monitor.breaches == []
 
 

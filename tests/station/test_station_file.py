@@ -5,7 +5,6 @@ from pathlib import Path
 import pytest
 
 from nbpf.cli import main
-from nbpf.cli.run_output import Repeats
 from nbpf.station.station_file import Radio, Station, Web, load_station
 from tests.peers import require_program
 from tests.station.desk import BOARD_A, BOARD_B, desk_fixture, refusal  # noqa: F401
@@ -115,11 +114,3 @@ def test_systemd_accepts_the_unit(tmp_path, nbpf):
 def test_the_udev_rule_names_the_pico(nbpf):
     _, rule = nbpf("autostart", "udev")
     assert '=="2e8a", ATTRS{idProduct}=="0005", ENV{ID_MM_DEVICE_IGNORE}="1"' in rule
-
-
-def test_a_message_that_keeps_coming_is_thinned_out():
-    repeats = Repeats()
-    shown = [words for second in range(1200) if (words := repeats.admit("gone", second))]
-    assert len(shown) == 20
-    assert "keeps coming" in shown[9]
-    assert repeats.admit("other news", 1199) == "other news"

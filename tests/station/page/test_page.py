@@ -9,8 +9,8 @@ from nbpf.cli.web_demo import SimulatedRadio
 from nbpf.station.sources import Outage, Reading
 from tests.browser import chromium, console_errors
 from tests.station.page.panel import Panel, backstage
+from tests.station.web.served import TOKEN
 
-TOKEN = "correct-horse-battery"
 MARKUP = '<img src="x"><b>A&amp;/#?' + "w" * 50
 RESPONSES = {"20m": ([7e6, 14e6, 14.148e6, 28e6], [-60, -1, -2, -50])}
 
@@ -22,8 +22,7 @@ def driver():
 
 
 @pytest.fixture
-def panel(driver, monkeypatch, tmp_path):
-    monkeypatch.setenv("NBPF_RUNTIME_DIR", str(tmp_path))
+def panel(driver):
     driver.get("about:blank")
     console_errors(driver)
     panel = Panel(driver)

@@ -2,7 +2,6 @@
 
 import asyncio
 import contextlib
-import time
 
 import aiohttp
 
@@ -11,8 +10,8 @@ from nbpf.boards.sim_server import SimServer
 from nbpf.station.hub import Hub
 from nbpf.station.service import RadioService
 from nbpf.station.sources import Reading
-from nbpf.station.state import State
 from nbpf.station.web import serve
+from tests.station.live import publish, running, until
 
 TOKEN = "correct-horse-battery"
 
@@ -60,11 +59,7 @@ class Served:
         return 101
 
     def publish(self, **changes):
-        """As if the controller had sent it."""
-        wire = {"seq": 1, "band": "20m", "pending": None, "keyed": False, "tx_allowed": True}
-        self.radio.state = State.from_wire({**wire, "reason": None, **changes})
-        for listener in self.radio.state_listeners:
-            listener(self.radio.state)
+        publish(self.radio, **changes)
 
 
 def idle_hub(*names):
@@ -86,19 +81,7 @@ async def simulated():
         dial = Dial()
         radio = RadioService(dial, lambda: nbpf.connect(controller.url), name="left")
         hub = Hub([radio], ledger_path=None)
-        async with served(hub) as station:
+        async with served(hub) as station, running(hub.run()):
             station.dial = dial
-            running = asyncio.create_task(hub.run())
-            try:
-                await until(lambda: station.radio.state and station.radio.state.tx_allowed)
-                yield station
-            finally:
-                running.cancel()
-                await asyncio.wait([running])
-
-
-async def until(condition, limit_s=10):
-    deadline_s = time.monotonic() + limit_s
-    while not condition():
-        assert time.monotonic() < deadline_s, "it did not happen in time"
-        await asyncio.sleep(0.005)
+            await until(lambda: radio.state and radio.state.tx_allowed)
+            yield station

@@ -3,21 +3,16 @@ import json
 import re
 from types import SimpleNamespace
 
-import pytest
-
+from nbpf.station import listeners
 from nbpf.station.sources import Reading
 from nbpf.station.web import messages
 from tests.peers import REPO
+from tests.station.live import until
 from tests.station.sources.coroutines import in_event_loop
-from tests.station.web.served import idle_hub, served, simulated, until
+from tests.station.web.served import idle_hub, served, simulated
 
 SELECT = "/api/radios/left/select"
 FORM = {"Content-Type": "application/x-www-form-urlencoded"}
-
-
-@pytest.fixture(autouse=True)
-def _own_runtime_folder(tmp_path, monkeypatch):
-    monkeypatch.setenv("NBPF_RUNTIME_DIR", str(tmp_path))
 
 
 @in_event_loop
@@ -131,6 +126,21 @@ async def test_codes_are_put_in_words_and_unknown_ones_pass():
         "fault": "it fell; pick it up",
         "warnings": ["the band source has gone silent, so the filter stays", "newer"],
     }
+
+
+@in_event_loop
+async def test_a_missing_permit_is_an_event_only_once_it_has_lasted(monkeypatch):
+    monkeypatch.setattr(listeners, "PERMIT_GRACE_S", 0.01)
+    async with served() as station:
+        station.publish(tx_allowed=False, reason="no_permit")
+        station.publish()
+        station.publish(band="40m", tx_allowed=False, reason="no_permit")
+        await asyncio.sleep(0.05)
+        history = await station.get("/api/history")
+    *changes, inhibit = (event["text"] for event in history["events"])
+    assert changes == ["20m in circuit", "40m in circuit"]
+    assert "not permitted" in inhibit
+    assert [sample["tx_allowed"] for sample in history["timeline"][1:]] == [False, True, False]
 
 
 @in_event_loop

@@ -26,7 +26,8 @@ class History:
         self._epoch_s = time.time() - time.monotonic()  # FT8 operators do step their clocks
         self._events = _Log(EVENTS_PER_RADIO)
         self._timeline = _Log(SAMPLES_PER_RADIO)
-        self._states: dict[str, State] = {}
+        self._samples: dict[str, dict[str, object]] = {}
+        self._narrated: dict[str, State] = {}
 
     def now_s(self) -> float:
         return round(self._epoch_s + time.monotonic(), 3)
@@ -34,13 +35,15 @@ class History:
     def add_message(self, radio: str, text: str) -> None:
         self._events.add(self.now_s(), radio, {"text": text[:_MAX_EVENT_CHARS]})
 
-    def add_state(self, radio: str, state: State) -> None:
-        before, self._states[radio] = self._states.get(radio), state
-        sample = _sample(state)
-        if before is None or sample != _sample(before):
+    def add_sample(self, radio: str, state: State) -> None:
+        if (sample := _sample(state)) != self._samples.get(radio):
+            self._samples[radio] = sample
             self._timeline.add(self.now_s(), radio, sample)
-        for text in narrate(before or UNKNOWN, state):
+
+    def add_news(self, radio: str, state: State) -> None:
+        for text in narrate(self._narrated.get(radio, UNKNOWN), state):
             self.add_message(radio, text)
+        self._narrated[radio] = state
 
     def whole(self) -> dict[str, list[str]]:
         return {"events": self._events.whole(), "timeline": self._timeline.whole()}

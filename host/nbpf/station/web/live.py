@@ -12,7 +12,7 @@ from collections.abc import AsyncIterator, Iterable, Mapping
 
 from aiohttp import WSCloseCode, web
 
-from nbpf.station.listeners import listen
+from nbpf.station.listeners import PermitGrace, listen
 from nbpf.station.service import RadioService
 from nbpf.station.state import State
 from nbpf.station.web.guard import subprotocols
@@ -72,8 +72,14 @@ class Live:
             self._changed.add(radio.name)
             self._due.set()
 
+        @PermitGrace
+        def narrate(state: State) -> None:
+            self._history.add_news(radio.name, state)
+            on_change()
+
         def on_state(state: State) -> None:
-            self._history.add_state(radio.name, state)
+            self._history.add_sample(radio.name, state)
+            narrate(state)
             on_change()
 
         def on_message(text: str) -> None:
