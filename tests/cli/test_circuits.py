@@ -79,10 +79,13 @@ def test_the_default_chain_is_the_articles(capsys):
 
 
 def test_two_designed_filters_double_the_rejection(capsys, bank):
-    report = answer(capsys, "cascade", "40", "amp", "40m", "--design", bank, "--reject", "9MHz")
+    chain = ["cascade", "40", "amp", "40", "m", "--design", bank]
+    report = answer(capsys, *chain, "--reject", "9MHz")
     loss_db = -decibels(respond(FORTY, np.linspace(7e6, 7.3e6)).s21).min()
     one_db = -decibels(respond(FORTY, 9e6).s21)[0] - loss_db
     assert report["rejection_db"] == pytest.approx({"9MHz": 2 * one_db})
+    report = answer(capsys, "cascade", "--design", bank, "--reject", "IF=9", "--reject", "IF=1")
+    assert report["rejection_db"] == pytest.approx({"IF": 2 * one_db})
     report = answer(capsys, "cascade", "--design", bank)
     assert report["rejection_db"]["160m"] == pytest.approx(2 * (70 - loss_db))
 

@@ -8,7 +8,7 @@ import pytest
 from nbpf.design import decibels, load_design, respond
 from tests.cli.test_control import run
 from tests.design import ngspice
-from tests.design.test_files import GUIDE, SAMPLE
+from tests.design.test_files import GUIDE, SAMPLE, edited
 
 EXACT = "design --exact --f-lo 6.8 --f-hi 7.5 --c 200 --q 180 --topology top"
 PARTS = ["c2_in_pf", "c1_in_pf", "l_in_uh", "coupling_pf", "l_out_uh", "c1_out_pf", "c2_out_pf"]
@@ -104,6 +104,7 @@ def test_warnings_go_in_the_json_and_to_standard_error(nbpf):
         ("design all --f-lo 7 --f-hi 7.2", "NAME=LOW-HIGH"),
         ("design --exact --f-lo 7", "add --f-hi, --c, --topology"),
         (EXACT + " --max-loss 1", "--max-loss does not apply"),
+        (EXACT + " --tolerance 0 --trials 9", "--trials does not apply"),
         (EXACT + " 40m", "takes no band"),
         (EXACT.replace("200", "20000"), "Eq 13"),
         ("design all -o missing/d.json", "not a folder"),
@@ -141,6 +142,31 @@ def test_export_into_the_designs_own_folder_leaves_it_alone(nbpf, tmp_path):
     assert nbpf("export design.json 20 --out . --force --plot-shapes fig1.svg")[0] == 0
     assert (tmp_path / "design.json").read_bytes() == SAMPLE.read_bytes()
     assert "symmetrical" in (tmp_path / "fig1.svg").read_text("utf-8").lower()
+
+
+def test_export_warns_of_the_parts_as_they_now_are(nbpf, tmp_path):
+    """The sample's 20 m filter is within the article's advice, and has no CS."""
+    stale = [
+        "the loss reaches 9.00 dB in the band, above the article's 2 dB: widen the passband",
+        "CS allows for 3 nH of lead, which cancels 20% of its reactance. Keep its leads short.",
+    ]
+    edited(tmp_path, "warnings", [*stale, "the loss of my coils is a guess"])
+    (entry,) = json.loads(nbpf("export edited.json 20m --json")[1])["filters"]
+    assert entry["warnings"] == ["the loss of my coils is a guess"]
+
+    nbpf(EXACT.replace("200", "100") + " -o high-r.json")
+    document = json.loads((tmp_path / "high-r.json").read_text())
+    document["filters"][0]["r_in_ohms"] = 5
+    (tmp_path / "high-r.json").write_text(json.dumps(document))
+    err = nbpf("export high-r.json")[2]
+    assert "R is " in err
+    assert "R is 3215" not in err
+
+
+@pytest.mark.parametrize("typed", ["0.5", "0,5 W", "0.5 watts", "500mW", "500 mW"])
+@pytest.mark.parametrize("command", ["export saved.json 20 --trials 0", "lowpass", "pin"])
+def test_every_command_reads_a_power_alike(nbpf, command, typed):
+    assert json.loads(nbpf(f"{command} --power {typed} --json")[1])["power_w"] == 0.5
 
 
 def test_progress_shows_only_on_a_terminal(nbpf, monkeypatch):

@@ -1,6 +1,7 @@
 """Expected figures are from the sources credited in docs/parts.md."""
 
 import math
+import re
 
 import pytest
 from hypothesis import given
@@ -8,6 +9,7 @@ from hypothesis import strategies as st
 
 from nbpf.design import coils, cores
 from nbpf.design.cores import CORES
+from tests.peers import REPO
 
 
 def test_amidons_worked_flux_example():
@@ -70,6 +72,13 @@ def test_everything_in_the_range_can_be_wound_and_squeezed(freq_hz, power_w, pos
 def test_a_poor_coil_gets_a_best_attempt_and_a_warning(l_uh, volts, heat_w, warning):
     (text,) = coils.wind_coil(l_uh, 14e6, volts, heat_w).warnings
     assert warning in text
+
+
+def test_the_manuals_example_prints_what_it_says(capsys):
+    page = (REPO / "docs/parts.md").read_text("utf-8")
+    code = re.search(r"```python\n(.*?)```", page, re.S)[1]
+    exec(code, {})
+    assert capsys.readouterr().out == code.rpartition("# ")[2]
 
 
 def test_the_core_grows_with_the_power():

@@ -76,10 +76,20 @@ def test_an_edited_part_wins_over_what_was_fitted(tmp_path):
 
 
 @pytest.mark.parametrize(
+    ("name", "typed", "value"),
+    [("l_in_uh", "4.7µH", 4.7), ("l_in_uh", "470 nH", 0.47), ("c2_in_pf", "2n2", 2200)],
+)
+def test_an_edited_part_may_have_its_unit(tmp_path, name, typed, value):
+    (one, *_) = load_design(edited(tmp_path, f"parts.{name}", typed)).filters
+    assert getattr(one.parts, name) == value
+
+
+@pytest.mark.parametrize(
     ("key", "value", "words"),
     [
         ("parts.c1_in_pf", math.nan, r"filter 1 \(20m\): c1_in_pf is 'nan'"),
         ("parts.l_in_uh", -1, "l_in_uh is '-1'"),
+        ("parts.l_in_uh", "47 pF", "l_in_uh is '47 pF'"),
         ("parts.l_in_uh", True, "l_in_uh"),
         ("parts.l_in_uh", 10**400, "l_in_uh"),
         ("parts.c3_pf", 5, "no 'c3_pf'"),

@@ -94,6 +94,12 @@ def test_figures_agree_with_ngspice():
     assert figures.passband_hz(design, 4.5) == pytest.approx(passing_hz[[0, -1]], rel=3e-4)
 
 
+def test_of_two_ranges_with_one_name_the_weaker_rejection_counts():
+    near, far = Band("IF", 9_000_000, 9_000_000), Band("IF", 455_000, 455_000)
+    found = figures.measure(replace(TOP, reject=(near, far)))
+    assert found.least_rejection_db == pytest.approx(-decibels(respond(TOP, 9e6).s21)[0])
+
+
 def test_a_passband_does_not_span_the_dip_of_an_overcoupled_filter():
     design = replace(TOP, parts=replace(TOP.parts, coupling_pf=40.0))
     low_hz, high_hz = figures.passband_hz(design, 2.0)

@@ -70,8 +70,9 @@ def test_a_unit_in_the_header_settles_a_bare_number(tmp_path):
     ],
 )
 def test_a_doubtful_row_is_refused_by_line(tmp_path, row):
-    with pytest.raises(NbpfError, match=r"stock\.csv, line 4: "):
+    with pytest.raises(NbpfError, match=r"stock\.csv, line 4: ") as refusal:
         read(tmp_path, f"value,qty\n100,1\n\n{row}\n220,1\n")
+    assert refusal.value.code == "bad_file"
 
 
 @pytest.mark.parametrize(

@@ -87,5 +87,6 @@ def test_progress_reaches_the_end():
     ids=str,
 )
 def test_bad_requests_are_refused(bad):
-    with pytest.raises(NbpfError):
+    with pytest.raises(NbpfError) as refusal:
         monte_carlo(TOP, **bad)
+    assert refusal.value.code == "bad_argument"

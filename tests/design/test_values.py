@@ -13,6 +13,7 @@ PARSERS = [
     values.parse_capacitance_pf,
     values.parse_inductance_uh,
     values.parse_resistance_ohms,
+    values.parse_power_w,
 ]
 
 
@@ -26,6 +27,7 @@ PARSERS = [
         (values.parse_inductance_uh, 4.7, ["4.7µH", "4.7\u03bcH", "4u7", "4700 nH", "4.700 uH"]),
         (values.parse_resistance_ohms, 1500, ["1k5", "1.5 k\u2126", "1500 ohms", "1500R"]),
         (values.parse_resistance_ohms, 4.7, ["4R7", "4,7 \u03a9"]),
+        (values.parse_power_w, 1.5, ["1.5", "1,5 W", "1.500W", "1.5 watts", "1500 mW"]),
         (values.parse_number, 1234.5, ["1234,5", "1,234.5", "1.234,5", "1.2345e3"]),
     ],
 )

@@ -1,20 +1,28 @@
 """From what was typed to the JSON of `nbpf lowpass`, `nbpf cascade` and `nbpf pin`."""
 
 import math
-import re
 from collections.abc import Callable
 from dataclasses import asdict, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
+from nbpf.cli.design_options import read_option
 from nbpf.design import cascade, equations, lowpass, plans
 from nbpf.design.diodes import Diode, find_diode
-from nbpf.design.files import RANGES, load_design
+from nbpf.design.figures import least_by_name
+from nbpf.design.files import checked, load_design
 from nbpf.design.filters import DEFAULT_POWER_W, Band
 from nbpf.design.pin import FORWARD_VOLTS, pin_switch
+from nbpf.design.report import coil_report
 from nbpf.design.spice import ladder_netlist
 from nbpf.design.stages import parse_db, parse_stages
-from nbpf.design.values import parse_capacitance_pf, parse_number, parse_resistance_ohms
+from nbpf.design.values import (
+    parse_capacitance_pf,
+    parse_number,
+    parse_power_w,
+    parse_resistance_ohms,
+)
 from nbpf.textfiles import typed_path, write_text
 from nbpf_core.bands import HF_BANDS, quoted
 from nbpf_core.errors import NbpfError
@@ -26,7 +34,9 @@ def low_pass_report(
     file: Path | None, power: str | None, spice: Path | None, force: bool
 ) -> Report:
     design = load_design(file) if file else None
-    power_w = _watts(power, design.power_w if design else DEFAULT_POWER_W)
+    power_w = design.power_w if design else DEFAULT_POWER_W
+    if power is not None:
+        power_w = _watts("--power", power)
     circuit = lowpass.low_pass()
     windings, volts = circuit.windings(power_w), circuit.ratings_volts(power_w)
     if spice:
@@ -40,10 +50,7 @@ def low_pass_report(
             for name, kind, value in circuit.parts
             if kind == "C"
         ],
-        "coils": [
-            {"reference": name, **asdict(one), "core": one.core.name, "warnings": one.warnings}
-            for name, one in windings.items()
-        ],
+        "coils": [coil_report(name, winding) for name, winding in windings.items()],
         "alone": {name: circuit.figures(plans.amateur_band(name))._asdict() for name in HF_BANDS},
         "bank": {
             one.band.name: lowpass.bank_figures(one)._asdict()
@@ -62,9 +69,10 @@ def cascade_report(typed: str, file: Path | None, reject: list[str], tone: str |
     designed = next((stage.filter for stage in stages if stage.filter), None)
     rejection_db = {}
     if designed:
-        bands = () if reject else designed.reject
-        for band in bands or plans.bands_to_reject([designed.band], reject)[0]:
-            rejection_db[band.name] = cascade.rejection_db(stages, band)
+        bands = designed.reject
+        if reject or not bands:
+            (bands,) = plans.bands_to_reject([designed.band], reject)
+        rejection_db = least_by_name(bands, partial(cascade.rejection_db, stages))
     elif design or reject:
         raise _bad("name a filter from the design, as in: 20m amp 20m --design FILE")
     elif any(stage.stop_db is not None for stage in stages):
@@ -90,13 +98,13 @@ def cascade_report(typed: str, file: Path | None, reject: list[str], tone: str |
 
 def intercept_report(tone: str | None, imr: str | None, ip3: str | None) -> Report:
     if tone is not None and imr is not None and ip3 is None:
-        tone_dbm, imr_db = _tone_dbm(tone), parse_db(imr)
+        tone_dbm, imr_db = _tone_dbm(tone), read_option("--imr", imr, parse_db)
     elif tone is not None and imr is None and ip3 is not None:
         tone_dbm = _tone_dbm(tone)
-        imr_db = equations.intermod_ratio_db(parse_db(ip3), tone_dbm)
+        imr_db = equations.intermod_ratio_db(read_option("--ip3", ip3, parse_db), tone_dbm)
     elif tone is None and imr is not None and ip3 is not None:
-        imr_db = parse_db(imr)
-        tone_dbm = equations.tone_level_dbm(parse_db(ip3), imr_db)
+        imr_db = read_option("--imr", imr, parse_db)
+        tone_dbm = equations.tone_level_dbm(read_option("--ip3", ip3, parse_db), imr_db)
     else:
         raise _bad("give two of --tone, --imr and --ip3, and Eq 1 finds the third")
     if imr is not None and imr_db < 0:
@@ -112,12 +120,12 @@ def pin_report(
     current: str,
     supply: str,
     reverse: str,
-    power: str | None,
+    power: str,
 ) -> Report:
     bias_ma = _amount("--current", current, "mA", 0.01, 10_000)
     supply_volts = _amount("--supply", supply, "V", FORWARD_VOLTS + 0.1, 1000)
     reverse_volts = _amount("--reverse", reverse, "V", 0, 10_000)
-    power_w = _watts(power, DEFAULT_POWER_W)
+    power_w = _watts("--power", power)
     bands = plans.bands_to_pass([band])
     span = Band("", min(one.low_hz for one in bands), max(one.high_hz for one in bands))
     diode = _diode(name, {key: text for key, text in data.items() if text is not None}, bias_ma)
@@ -160,39 +168,28 @@ def _diode(name: str, typed: dict[str, str], bias_ma: float) -> Diode:
 
 
 def _amount(
-    option: str,
+    flag: str,
     text: str,
     unit: str,
     least: float,
     most: float,
     parse: Callable[[str], float] | None = None,
 ) -> float:
-    bare = re.sub("[µμ]", "u", text.strip()).lower().removesuffix(unit.lower())
-    try:
-        value = parse(text) if parse else parse_number(bare)
-    except NbpfError as error:
-        if error.code != "bad_value":
-            raise
-        value = math.nan
+    value = read_option(flag, text, parse or partial(parse_number, unit=unit))
     if not least <= value <= most:
-        raise _bad(f"{option} must be from {least:g} to {most:g} {unit}, not {quoted(text)}")
+        raise _bad(f"{flag} is {quoted(text)}: give {least:g} to {most:g} {unit}")
     return value
 
 
-def _watts(text: str | None, default_w: float, option: str = "--power") -> float:
-    if text is None:
-        return default_w
-    least_w, most_w = RANGES["power_w"]
-    if text.strip().endswith(("mW", "mw")):
-        return _amount(option, text, "mW", least_w * 1000, most_w * 1000) / 1000
-    return _amount(option, text, "W", least_w, most_w)
+def _watts(flag: str, text: str) -> float:
+    return checked("power_w", read_option(flag, text, parse_power_w), flag)
 
 
 def _tone_dbm(text: str) -> float:
-    if text.strip().lower().endswith("w"):
-        return 10 * math.log10(1000 * _watts(text, 0.0, "--tone"))
-    return parse_db(text)
+    if "w" in text.lower():
+        return 10 * math.log10(1000 * _watts("--tone", text))
+    return read_option("--tone", text, parse_db)
 
 
 def _bad(message: str) -> NbpfError:
-    return NbpfError("bad_value", message)
+    return NbpfError("bad_argument", message)

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from nbpf.cli.design_tables import COIL_HEADS, coil_cells
 from nbpf.cli.layout import columns, labelled, paragraphs, sentence
 
 Report = dict[str, Any]
@@ -19,22 +20,11 @@ def low_pass_text(report: Report) -> str:
         (part["reference"], f"{part['c_pf']:g}", str(part["rating_volts"]))
         for part in report["capacitors"]
     ]
-    coils = [
-        (
-            coil["reference"],
-            f"{coil['l_uh']:g}",
-            *(str(coil[key]) for key in ("core", "turns", "awg")),
-            f"{coil['wire_mm'] / 10:.0f}",
-            f"{'squeeze' if coil['squeeze_percent'] > 0 else 'spread'} "
-            f"{abs(coil['squeeze_percent']):.0f}%",
-            f"{coil['rise_c']:.0f}",
-        )
-        for coil in report["coils"]
-    ]
+    coils = [(coil["reference"], *coil_cells(coil)) for coil in report["coils"]]
     return paragraphs(
         f"32 MHz low-pass for 50 ohms and {report['power_w']:g} W: C1 L1 C2 L2 C3 L3 C4",
         columns(("To ground", "pF", "Volts"), capacitors),
-        columns(("In series", "uH", "Core", "Turns", "AWG", "Wire cm", "Then", "Rise C"), coils),
+        columns(("In series", *COIL_HEADS), coils),
         _band_figures("Low-pass alone", report["alone"]),
         _band_figures("With each filter", report["bank"]),
         "Figures are simulated, in dB, and the worst across each band.",
@@ -43,7 +33,7 @@ def low_pass_text(report: Report) -> str:
             for coil in report["coils"]
             for warning in coil["warnings"]
         ),
-        sentence(f"Wrote {report['netlist']}") if report["netlist"] else "",
+        sentence(f"Saved {report['netlist']}") if report["netlist"] else "",
     )
 
 

@@ -1,32 +1,27 @@
 """`nbpf lowpass`, `nbpf cascade` and `nbpf pin`: the article's other circuits."""
 
 import json
-import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from nbpf.cli import circuit_text
 from nbpf.cli.design_options import SpacedCommand
-from nbpf.cli.options import JsonOption
+from nbpf.cli.options import ForceOption, JsonOption
+from nbpf_core.errors import NbpfError
 
 Text = str | None
-
-_UNIT = re.compile(r"m?a|v|[uµμ]s|mw|dbm", re.IGNORECASE)
 
 
 class _Command(SpacedCommand):
     """Also reads `--current 20 mA` and `--tone 37 dBm` without quotes."""
 
-    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
-        words: list[str] = []
-        for word in args:
-            if words and words[-1][-1:].isdigit() and _UNIT.fullmatch(word):
-                word = words.pop() + word
-            words.append(word)
-        return super().parse_args(ctx, words)
+    units = SpacedCommand.units + r"|m?a|v|[uµμ]s|dbm"
+
+
+def _option(metavar: str, help_text: str) -> Any:
+    return typer.Option(metavar=metavar, help=help_text, show_default=False)
 
 
 def register(app: typer.Typer) -> None:
@@ -37,37 +32,49 @@ def register(app: typer.Typer) -> None:
 def lowpass(
     file: Annotated[
         Path | None,
-        typer.Argument(metavar="DESIGN", help="A design file: adds its filters' figures."),
+        typer.Argument(metavar="DESIGN", help="A design file, to add its filters' figures."),
     ] = None,
-    power: Annotated[Text, typer.Option(metavar="W", help="Default: the design's, or 10.")] = None,
-    spice: Annotated[Path | None, typer.Option(metavar="FILE", help="Write a netlist.")] = None,
-    force: Annotated[bool, typer.Option("--force", help="Replace the netlist file.")] = False,
+    power: Annotated[
+        Text,
+        _option("W", "The power, for cores and voltage ratings. Default: the design's, or 10."),
+    ] = None,
+    spice: Annotated[Path | None, _option("FILE", "Save the SPICE netlist.")] = None,
+    force: ForceOption = False,
     as_json: JsonOption = False,
 ) -> None:
-    """The 32 MHz low-pass: parts, windings and response."""
+    """Show the parts, windings and response of the 32 MHz low-pass."""
     from nbpf.cli.circuit_reports import low_pass_report
+    from nbpf.cli.circuit_text import low_pass_text
 
-    _show(low_pass_report(file, power, spice, force), circuit_text.low_pass_text, as_json)
+    _show(low_pass_report(file, power, spice, force), low_pass_text, as_json)
 
 
 def cascade(
     stages: Annotated[
         list[str] | None,
-        typer.Argument(metavar="STAGE", help="From input to output.", show_default=False),
+        typer.Argument(
+            metavar="STAGE",
+            help="The stages, from input to output. Default: filter amp filter.",
+            show_default=False,
+        ),
     ] = None,
     design: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="A design file, for stages such as 20m.")
+        Path | None, _option("FILE", "A design file, for stages such as 20m.")
     ] = None,
     reject: Annotated[
         list[str] | None,
-        typer.Option(metavar="WHAT", help="harmonics, a band, a frequency or a range."),
+        _option(
+            "WHAT",
+            "What to keep out: bands, harmonics, a band, a frequency or a range. "
+            "May be repeated. Default: what the filter was designed to reject.",
+        ),
     ] = None,
-    tone: Annotated[Text, typer.Option(metavar="DBM", help="Each of two tones, or as 5W.")] = None,
-    imr: Annotated[Text, typer.Option(metavar="DB", help="Tone to third-order product.")] = None,
-    ip3: Annotated[Text, typer.Option(metavar="DBM", help="Third-order intercept.")] = None,
+    tone: Annotated[Text, _option("DBM", "The level of each of two tones, as 37 or 5W.")] = None,
+    imr: Annotated[Text, _option("DB", "The ratio of a tone to a third-order product.")] = None,
+    ip3: Annotated[Text, _option("DBM", "The third-order intercept.")] = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Gain, noise, intercepts and rejection of a chain.
+    """Work out a chain's gain, noise, intercepts and rejection.
 
     \b
     nbpf cascade filter loss=1.5 stop=40 amp gain=6 nf=3 oip3=36 pad loss=3
@@ -80,42 +87,55 @@ def cascade(
     pad     loss
     """
     from nbpf.cli.circuit_reports import cascade_report, intercept_report
+    from nbpf.cli.circuit_text import cascade_text, intercept_text
 
     if imr is None and ip3 is None:
         report = cascade_report(" ".join(stages or ()), design, reject or [], tone)
-        _show(report, circuit_text.cascade_text, as_json)
+        _show(report, cascade_text, as_json)
     elif stages or design or reject:
-        raise typer.BadParameter("a chain's intercept comes from its stages: drop --imr and --ip3")
+        raise NbpfError(
+            "bad_argument", "a chain's intercept comes from its stages: drop --imr and --ip3"
+        )
     else:
-        _show(intercept_report(tone, imr, ip3), circuit_text.intercept_text, as_json)
+        _show(intercept_report(tone, imr, ip3), intercept_text, as_json)
 
 
 def pin(
     diode: Annotated[
         str,
         typer.Argument(
-            help="BAP64, BAR64, SMP1304, SMP1307, SMP1322, MA4P4001, MA4P7104, 1N4007 or custom."
+            metavar="DIODE",
+            help="BAP64, BAR64, SMP1304, SMP1307, SMP1322, MA4P4001, MA4P7104, 1N4007 or custom. "
+            "Default: BAP64.",
+            show_default=False,
         ),
     ] = "BAP64",
-    current: Annotated[str, typer.Option(metavar="MA", help="Forward bias, each diode.")] = "20",
-    supply: Annotated[str, typer.Option(metavar="V", help="The forward bias supply.")] = "12",
-    reverse: Annotated[str, typer.Option(metavar="V", help="Across a diode that is off.")] = "12",
-    power: Annotated[Text, typer.Option(metavar="W", help="To carry. Default: 10.")] = None,
+    current: Annotated[str, _option("MA", "Each diode's forward bias. Default: 20.")] = "20",
+    supply: Annotated[str, _option("V", "The forward bias supply. Default: 12.")] = "12",
+    reverse: Annotated[str, _option("V", "The bias on a diode that is off. Default: 12.")] = "12",
+    power: Annotated[str, _option("W", "The power to carry. Default: 10.")] = "10",
     band: Annotated[
-        str, typer.Option("--band", metavar="BAND", help="Such as 20m, or 7-30.")
+        str,
+        typer.Option(
+            "--band",
+            metavar="BAND",
+            help="The band or range to switch, such as 20m or 7-30. Default: all.",
+            show_default=False,
+        ),
     ] = "all",
-    lifetime: Annotated[Text, typer.Option(metavar="US", help="At that current.")] = None,
-    rs: Annotated[Text, typer.Option(metavar="OHMS", help="At that current.")] = None,
-    capacitance: Annotated[Text, typer.Option(metavar="PF", help="When off.")] = None,
-    breakdown: Annotated[Text, typer.Option(metavar="V", help="Reverse rating.")] = None,
-    dissipation: Annotated[Text, typer.Option(metavar="MW", help="Power rating.")] = None,
+    lifetime: Annotated[Text, _option("US", "The carrier lifetime at --current.")] = None,
+    rs: Annotated[Text, _option("OHMS", "The series resistance at --current.")] = None,
+    capacitance: Annotated[Text, _option("PF", "The capacitance when off.")] = None,
+    breakdown: Annotated[Text, _option("V", "The reverse voltage rating.")] = None,
+    dissipation: Annotated[Text, _option("MW", "The power rating, in milliwatts.")] = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Bias, loss, isolation and power limit of a PIN-diode switch.
+    """Work out a PIN switch's bias, loss, isolation and power limit.
 
     The options from --lifetime on replace the diode's data. `custom` needs all five.
     """
     from nbpf.cli.circuit_reports import pin_report
+    from nbpf.cli.circuit_text import pin_text
 
     data = {
         "lifetime": lifetime,
@@ -125,7 +145,7 @@ def pin(
         "dissipation": dissipation,
     }
     report = pin_report(diode, data, band, current, supply, reverse, power)
-    _show(report, circuit_text.pin_text, as_json)
+    _show(report, pin_text, as_json)
 
 
 def _show(report: dict[str, Any], as_text: Callable[[dict[str, Any]], str], as_json: bool) -> None:

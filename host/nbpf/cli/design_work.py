@@ -5,45 +5,66 @@ import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
+from nbpf.cli.design_options import read_option
 from nbpf.cli.design_tables import design_tables
+from nbpf.cli.layout import paragraphs
 from nbpf.cli.render import printable
 from nbpf.design import exports, plans
+from nbpf.design.cautions import with_warnings
 from nbpf.design.circuit import TOPOLOGIES, Losses, Topology
 from nbpf.design.equations import Step, exact_design
 from nbpf.design.files import checked, load_design, to_json
 from nbpf.design.filters import Design, Limits, filter_named
 from nbpf.design.report import DEFAULT_TRIALS, design_report, warning_lines
+from nbpf.design.stock import read_stock
 from nbpf.design.tolerance import MAX_TRIALS
-from nbpf.design.values import parse_capacitance_pf, parse_number, parse_resistance_ohms
+from nbpf.design.values import (
+    parse_capacitance_pf,
+    parse_number,
+    parse_power_w,
+    parse_resistance_ohms,
+)
 from nbpf.textfiles import typed_path
 from nbpf_core.bands import parse_band, parse_frequency_hz, quoted
 from nbpf_core.errors import NbpfError
 
 Options = Mapping[str, Any]
+Numbers = dict[str, tuple[str, Callable[[str], float]]]
 
-# Each option, and its key in the design file, which also says what unit may be typed after it.
-_LIMITS = {
-    "max_loss": "loss_db",
-    "flatness": "flatness_db",
-    "return_loss": "return_loss_db",
-    "r_min": "r_min_ohms",
-    "r_max": "r_max_ohms",
+_parse_db = partial(parse_number, unit="dB")
+
+
+def _parse_percent(text: str) -> float:
+    return parse_number(text.strip().removeprefix("±"), "%")
+
+
+# For each option that takes a number: its key in the design file, and how it is read.
+_LIMITS: Numbers = {
+    "max_loss": ("loss_db", _parse_db),
+    "flatness": ("flatness_db", _parse_db),
+    "return_loss": ("return_loss_db", _parse_db),
+    "r_min": ("r_min_ohms", parse_resistance_ohms),
+    "r_max": ("r_max_ohms", parse_resistance_ohms),
 }
-_CIRCUIT = {"q": "coil_q", "r_in": "r_in_ohms", "r_out": "r_out_ohms"}
-_USE = {"power": "power_w", "tolerance": "tolerance_percent"}
-_UNITS = {"db": r"db", "w": r"w(atts?)?", "percent": r"%"}
+_CIRCUIT: Numbers = {
+    "q": ("coil_q", parse_number),
+    "r_in": ("r_in_ohms", parse_resistance_ohms),
+    "r_out": ("r_out_ohms", parse_resistance_ohms),
+}
+_POWER: Numbers = {"power": ("power_w", parse_power_w)}
+_TOLERANCE: Numbers = {"tolerance": ("tolerance_percent", _parse_percent)}
 _OUTPUT_KINDS = {"output": "design", "plot_shapes": "shapes"} | {
     kind: kind for kind in ("sheet", "plot", "csv", "touchstone", "spice")
 }
 
 
 def optimised(options: Options) -> None:
+    """`nbpf design`."""
     _refuse(options, ["c"], "needs --exact: otherwise the capacitors are chosen for you")
-    if options["ideal"]:
-        _refuse(options, ["tolerance", "trials"], "does not apply with --ideal: drop one")
     if options["stock"] is not None:
         _refuse(options, ["series"], "does not apply with --stock: drop one")
     region = _read(options, "region", _region)
@@ -56,15 +77,11 @@ def optimised(options: Options) -> None:
     if not typed:
         raise _bad("name a band, as in `nbpf design 20m` or `nbpf design all`")
     bands = plans.bands_to_pass(typed, region)
-    settings: dict[str, Any] = _numbers(options, _CIRCUIT | _USE)
+    settings: dict[str, Any] = _numbers(options, _CIRCUIT) | _conditions(options)
     if options["series"] is not None:
         settings["series"] = options["series"]
-    if settings.get("tolerance_percent") == 0:
-        _refuse(options, ["trials"], "does not apply with --tolerance 0: drop one")
     stock_path = _read(options, "stock", typed_path)
     if stock_path is not None:
-        from nbpf.design.stock import read_stock
-
         settings["stock"] = read_stock(stock_path)
     trials = _trials(options)
     outputs = _plan(options, [band.name for band in bands], stock_path)
@@ -83,6 +100,7 @@ def optimised(options: Options) -> None:
 
 
 def exact(options: Options) -> None:
+    """`nbpf design --exact`."""
     unused = ["region", "reject", "series", "stock", *_LIMITS]
     _refuse(options, unused, "does not apply with --exact, which optimises nothing: drop one")
     if options["bands"]:
@@ -95,23 +113,19 @@ def exact(options: Options) -> None:
         **{"coil_q": Losses.coil_q} | _numbers(options, _CIRCUIT),
     )
     one = replace(found.filter, reject=plans.bands_to_reject([found.filter.band])[0])
-    use = _numbers(options, _USE)
-    if options["ideal"]:
-        _refuse(options, ["tolerance", "trials"], "does not apply with --ideal: drop one")
-        use["tolerance_percent"] = 0.0
-    design = Design((one,), Limits(), **use)
+    design = Design((one,), Limits(), **_conditions(options))
     _finish(options, design, _plan(options, [one.band.name]), _trials(options), found.steps)
 
 
 def saved(options: Options) -> None:
+    """`nbpf export`."""
     path = typed_path(options["file"])
-    design = plans.with_advice(load_design(path))  # the parts may have been edited
+    design = with_warnings(load_design(path))  # the parts may have been edited
     typed = options["bands"] or ()
     named = [filter_named(design, name) for name in typed if name.casefold() != "all"]
     if typed and len(named) == len(typed):  # no `all` among them
         design = replace(design, filters=tuple(one for one in design.filters if one in named))
-    if options["power"] is not None:
-        design = replace(design, power_w=_numbers(options, {"power": "power_w"})["power_w"])
+    design = replace(design, power_w=_numbers(options, _POWER).get("power_w", design.power_w))
     if not design.tolerance_percent:
         _refuse(options, ["trials"], f"does not apply: {path} has a tolerance of 0")
     names = [one.band.name for one in design.filters]
@@ -139,8 +153,7 @@ def _finish(
     if options["as_json"]:
         print(to_json(report), end="")
     else:
-        print(design_tables(report))
-        print(*_saved_lines(outputs), sep="\n", end="\n" if outputs else "")
+        print(paragraphs(design_tables(report), "\n".join(_saved_lines(outputs))))
     sys.stdout.flush()
     for line in warning_lines(report):
         print(printable(f"warning: {line}"), file=sys.stderr)
@@ -150,8 +163,6 @@ def _saved_lines(outputs: Sequence[exports.Output]) -> Iterator[str]:
     groups: dict[tuple[str, Path], list[Path]] = {}
     for kind, path, _ in outputs:
         groups.setdefault((kind, path.parent), []).append(path)
-    if outputs:
-        yield ""
     for first, *others in groups.values():
         yield printable(f"Saved {first}" + (f" and {len(others)} more" if others else ""))
 
@@ -182,25 +193,26 @@ def _progress(doing: str) -> Iterator[Callable[[int, int], None]]:
 
 def _read(options: Options, name: str, parse: Callable[[str], Any]) -> Any:
     """None if the option was not given. A refusal names the option."""
-    try:
-        return None if options[name] is None else parse(options[name])
-    except NbpfError as error:
-        raise NbpfError(error.code, f"{_flag(name)}: {error}") from error
+    return None if options[name] is None else read_option(_flag(name), options[name], parse)
 
 
-def _numbers(options: Options, keys: Mapping[str, str]) -> dict[str, float]:
-    found = {}
-    for name, key in keys.items():
-        unit = key.rpartition("_")[2]
+def _numbers(options: Options, numbers: Numbers) -> dict[str, float]:
+    """Those of `numbers` that were given, by their keys in the design file."""
+    return {
+        key: checked(key, _read(options, name, parse), _flag(name))
+        for name, (key, parse) in numbers.items()
+        if options[name] is not None
+    }
 
-        def parse(text: str, unit: str = unit) -> float:
-            if unit == "ohms":
-                return parse_resistance_ohms(text)
-            bare = re.sub(rf"(?i)^±|\s*{_UNITS.get(unit, '')}$", "", text.strip())
-            return parse_number(bare)
 
-        if options[name] is not None:
-            found[key] = checked(key, _read(options, name, parse), _flag(name))
+def _conditions(options: Options) -> dict[str, float]:
+    """The power and the tolerance. Without a tolerance there are no builds to try."""
+    found = _numbers(options, _POWER | _TOLERANCE)
+    if options["ideal"]:
+        _refuse(options, ["tolerance", "trials"], "does not apply with --ideal: drop one")
+        found["tolerance_percent"] = 0.0
+    elif found.get("tolerance_percent") == 0:
+        _refuse(options, ["trials"], "does not apply with --tolerance 0: drop one")
     return found
 
 
@@ -217,7 +229,7 @@ def _trials(options: Options) -> int:
         return DEFAULT_TRIALS
     # A count has no decimals, so 10,000 and 10.000 are both ten thousand.
     grouped = re.fullmatch(r"[1-9]\d{0,2}([,._]\d{3})+", text)
-    count = _read({"trials": re.sub(r"\D", "", text) if grouped else text}, "trials", parse_number)
+    count = read_option("--trials", re.sub(r"\D", "", text) if grouped else text, parse_number)
     if count > MAX_TRIALS or count != int(count):
         raise _bad(f"--trials is {quoted(text)}: give a whole number from 0 to {MAX_TRIALS:,}")
     return int(count)
@@ -252,4 +264,4 @@ def _flag(name: str) -> str:
 
 
 def _bad(message: str) -> NbpfError:
-    return NbpfError("bad_option", message)
+    return NbpfError("bad_argument", message)

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 Topology = Literal["top", "shunt"]
 TOPOLOGIES: tuple[Topology, ...] = ("top", "shunt")
 PORT_OHMS = 50.0
+LEAKAGE_DB = 70.0  # the most attenuation that the article's construction gives
 
 Values = float | NDArray[np.float64]  # an array holds one value for each of many builds
 
@@ -57,11 +58,10 @@ class Losses:
     leakage_db: float | None = None  # the most attenuation that the construction allows
 
 
-def real_losses(coil_q: float = 180.0) -> Losses:
+def real_losses(coil_q: float = Losses.coil_q) -> Losses:
     """Leaded C0G or mica capacitors and single-layer toroids on the article's board.
 
-    The contact resistance is the Omron G5V-1's maximum and the floor is the article's. The
-    other three are working assumptions.
+    The contact resistance is the Omron G5V-1's maximum. The other strays are working assumptions.
     """
     return Losses(
         coil_q,
@@ -69,7 +69,7 @@ def real_losses(coil_q: float = 180.0) -> Losses:
         capacitor_q=1500.0,
         cs_lead_nh=3.0,
         relay_ohms=0.1,
-        leakage_db=70.0,
+        leakage_db=LEAKAGE_DB,
     )
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from nbpf.design import cores
 from nbpf.design.circuit import COIL_NAMES, real_losses
 from nbpf.design.cores import CORES, WIRE_MM, Core
-from nbpf.design.filters import Filter
+from nbpf.design.filters import DEFAULT_POWER_W, Filter
 from nbpf.design.stress import stress
 from nbpf.design.values import format_uh
 
@@ -24,7 +24,7 @@ _T37_UP_TO_W = 2.0
 _SMALL_CORES_UP_TO_W = 5.0
 _BOARD_ONLY_UP_TO_W = 15.0
 _GAUGES = (20, 22, 24, 26, 28, 30)  # thicker than 20 is too stiff to squeeze
-_SELF_RESONANCE_RATIO = 3.0
+_SELF_RESONANCE_RATIO = 3.0  # a coil's own resonance stays this far above the band
 _SLACK = 1.1  # turns wound by hand stand off the core
 
 
@@ -107,14 +107,14 @@ def wind_coil(
     freq_hz: float,
     volts_peak: float,
     heat_w: float | None = None,
-    power_w: float = 0.0,
+    power_w: float = DEFAULT_POWER_W,
     core: Core | None = None,
 ) -> Winding:
     """Any coil, on `core` or else the best one for a circuit that carries `power_w`.
 
     Without `heat_w`, the heat is the loss in the core alone.
     """
-    choices = [core] if core else _choices(freq_hz, power_w or _BOARD_ONLY_UP_TO_W)
+    choices = [core] if core else _choices(freq_hz, power_w)
     windings = [_wind_on(choice, l_uh, freq_hz, volts_peak, heat_w) for choice in choices]
     return min(windings, key=lambda winding: _rank([winding]))
 
@@ -136,11 +136,12 @@ def _wind_on(
     gauss = cores.flux_gauss(volts_peak, freq_hz, turns, core.area_cm2)
     if heat_w is None:
         heat_w = cores.core_loss_mw_per_cm3(core.mix, freq_hz, gauss) * core.volume_cm3 / 1000
+    length_mm = (turns + 1) * core.turn_mm(awg) * _SLACK + 2 * LEAD_MM
     return Winding(
         core=core,
         turns=turns,
         awg=awg,
-        wire_mm=10.0 * math.ceil(((turns + 1) * core.turn_mm(awg) * _SLACK + 2 * LEAD_MM) / 10),
+        wire_mm=10.0 * math.ceil(length_mm / 10),  # whole centimetres
         fill=turns / core.layer_turns(awg),
         l_uh=l_uh,
         wound_uh=core.inductance_uh(turns),

@@ -69,4 +69,4 @@ def find_diode(text: str) -> Diode:
         if diode.name == name:
             return diode
     names = ", ".join(diode.name for diode in DIODES)
-    raise NbpfError("bad_diode", f"there is no data on {quoted(text)}: give {names} or custom")
+    raise NbpfError("bad_argument", f"there is no data on {quoted(text)}: give {names} or custom")

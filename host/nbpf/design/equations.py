@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 from nbpf.design.circuit import PORT_OHMS, TOPOLOGIES, Losses, Parts, Topology
 from nbpf.design.figures import attenuation_db, band_points_hz, edges_hz
-from nbpf.design.filters import Band, Filter, Limits
+from nbpf.design.filters import Band, Filter, Limits, amateur_band_at
 from nbpf.design.prototype import BUTTERWORTH_K, BUTTERWORTH_Q
-from nbpf_core.bands import BAND_EDGES_HZ, MAX_FREQ_HZ
+from nbpf_core.bands import MAX_FREQ_HZ
 from nbpf_core.errors import NbpfError
 
 PRACTICAL_Q_B = (4.0, 30.0)
@@ -70,7 +70,7 @@ def external_ohms(f0_hz: float, henries: float, coil_q: float, r_ohms: float) ->
     if siemens <= 0:
         raise _impossible(
             f"Eq 11 fails: the coil Q of {coil_q:.4g} must be well above the loaded Q of "
-            f"{r_ohms / reactance:.4g}; widen the passband or use better coils"
+            f"{r_ohms / reactance:.4g}: widen the passband or use better coils"
         )
     return 1 / siemens
 
@@ -88,14 +88,14 @@ def check_divider(f0_hz: float, cf_farads: float, rs_ohms: float, rl_ohms: float
     """Eq 13: refuses a divider that cannot exist. Returns the first condition's left side."""
     if rs_ohms / rl_ohms <= 1 + 1e-9:  # nearer than this, rounding decides the sign of C1
         raise _impossible(
-            f"Eq 13 fails: R_S ({rs_ohms:.4g} ohms) must be above the load ({rl_ohms:.4g} ohms); "
+            f"Eq 13 fails: R_S ({rs_ohms:.4g} ohms) must be above the load ({rl_ohms:.4g} ohms): "
             "choose a smaller C, a narrower passband or a lower load"
         )
     left_side = rl_ohms / rs_ohms * (1 + (math.tau * f0_hz * cf_farads * rs_ohms) ** 2)
     if left_side <= 1:
         raise _impossible(
             f"Eq 13 fails: (R_L / R_S)(1 + (w0 C_F R_S)^2) is {left_side:.3g} and must be above "
-            f"1, so no divider steps {rs_ohms:.4g} ohms down to {rl_ohms:.4g}; "
+            f"1, so no divider steps {rs_ohms:.4g} ohms down to {rl_ohms:.4g}: "
             "choose a larger C, a narrower passband or a higher load"
         )
     return left_side
@@ -153,7 +153,7 @@ def exact_design(
     q_n, coupling = loaded_q(q_b), coupling_coefficient(q_b)
     if coupling >= 1:
         raise _impossible(
-            f"Eq 7 gives a coupling K of {coupling:.3g}, which must be below 1; narrow the passband"
+            f"Eq 7 gives a coupling K of {coupling:.3g}, which must be below 1: narrow the passband"
         )
     henries, r_ohms = resonator(f0_hz, farads, q_n)
     steps = [
@@ -252,9 +252,8 @@ def _advice(design: Filter, q_b: float, each_r_ohms: tuple[float, ...]) -> tuple
 
 
 def _band_of(f0_hz: float, width_hz: float) -> Band:
-    for name, (low_hz, high_hz) in BAND_EDGES_HZ.items():
-        if low_hz <= f0_hz <= high_hz:
-            return Band(name, low_hz, high_hz)
+    if band := amateur_band_at(f0_hz):
+        return band
     # Over the middle half of its 3 dB width, a Butterworth pair droops by only 0.26 dB.
     middle_hz = math.hypot(f0_hz, width_hz / 4)
     name = f"{round(f0_hz / 1e6, 3):g}MHz"
@@ -274,7 +273,7 @@ def _check_inputs(
         if not least <= value <= most:
             raise _impossible(f"{name} must be from {least:g} to {most:g}, not {value:g}")
     if f_hi_hz <= f_lo_hz:
-        raise _impossible("Eq 6 needs F_HI above F_LO; give the lower 3 dB edge first")
+        raise _impossible("Eq 6 needs F_HI above F_LO: give the lower 3 dB edge first")
     if topology not in TOPOLOGIES:
         raise _impossible("the topology must be " + " or ".join(TOPOLOGIES))
 

@@ -1,5 +1,6 @@
 """The numbers by which a filter is judged."""
 
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -44,10 +45,18 @@ def least_attenuation_db(design: Filter, band: Band) -> float:
     return float(attenuation_db(design, band_points_hz(band)).min())
 
 
+def least_by_name(bands: Iterable[Band], figure_db: Callable[[Band], float]) -> dict[str, float]:
+    """A figure for each name. Where ranges share a name, the lowest counts."""
+    found: dict[str, float] = {}
+    for band in bands:
+        found[band.name] = min(figure_db(band), found.get(band.name, np.inf))
+    return found
+
+
 def measure(design: Filter) -> Figures:
     response = respond(design, band_points_hz(design.band))
     loss_db = -decibels(response.s21)
-    rejection_db = {band.name: least_attenuation_db(design, band) for band in design.reject}
+    rejection_db = least_by_name(design.reject, lambda band: least_attenuation_db(design, band))
     f_lo_hz, f_hi_hz = edges_hz(design, 3.0)
     return Figures(
         loss_db=float(loss_db.max()),
@@ -75,8 +84,8 @@ def passband_hz(design: Filter, loss_db: float) -> tuple[float, float]:
     if not passing.size:
         raise NbpfError(
             "no_passband",
-            f"The {design.band.name} filter loses at least {losses_db.min():.2f} dB, so it has no "
-            f"passband at {loss_db:g} dB. Allow more loss, or design it with a higher coil Q.",
+            f"the {design.band.name} filter loses at least {losses_db.min():.2f} dB, so it has no "
+            f"passband at {loss_db:g} dB: allow more loss, or design it with a higher coil Q",
         )
     runs = np.split(passing, np.flatnonzero(np.diff(passing) > 1) + 1)
     run = min(runs, key=lambda run: np.abs(freq_hz[run] - design.band.centre_hz).min())

@@ -1,14 +1,24 @@
 """The design file: JSON that people may edit, and that needs only band, topology and parts."""
 
+import contextlib
 import json
 import math
 import os
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import asdict
 from typing import Any
 
-from nbpf.design.circuit import CAPACITOR_NAMES, PART_NAMES, PORT_OHMS, TOPOLOGIES, Losses, Parts
+from nbpf.design.circuit import (
+    CAPACITOR_NAMES,
+    COIL_NAMES,
+    PART_NAMES,
+    PORT_OHMS,
+    TOPOLOGIES,
+    Losses,
+    Parts,
+)
 from nbpf.design.filters import Band, Design, Filter, Limits
+from nbpf.design.values import parse_capacitance_pf, parse_inductance_uh
 from nbpf.textfiles import read_json, typed_path, write_text
 from nbpf_core.bands import BAND_EDGES_HZ, parse_band, quoted
 from nbpf_core.errors import NbpfError
@@ -42,6 +52,10 @@ RANGES = {
     "tolerance_percent": (0, 20),
 }
 _MAY_BE_NULL = ("capacitor_q", "leakage_db")
+_PART_PARSERS: dict[str, Callable[[str], float]] = {
+    **dict.fromkeys(CAPACITOR_NAMES, parse_capacitance_pf),
+    **dict.fromkeys(COIL_NAMES, parse_inductance_uh),
+}
 
 
 def design_to_dict(design: Design) -> dict[str, Any]:
@@ -96,10 +110,7 @@ def design_from_dict(document: Any) -> Design:
 def checked(key: str, value: object, label: str | None = None) -> float:
     """`value` as a number in the range of the file's `key`. A refusal calls it `label`."""
     low, high = RANGES[key]
-    try:
-        number = math.nan if isinstance(value, bool) else float(value)  # type: ignore[arg-type]
-    except (TypeError, ValueError, OverflowError):
-        number = math.nan
+    number = _as_number(key, value)
     if not low <= number <= high:
         shown = quoted(f"{value:g}" if isinstance(value, float) else str(value))
         raise _bad(f"{label or key} is {shown}: give a number from {low:g} to {high:g}")
@@ -124,6 +135,17 @@ def check_names(bands: Collection[Band]) -> None:
     for band in bands:
         if names.count(band.name.casefold()) > 1:
             raise _bad(f"two filters are named {quoted(band.name)}: give each its own name")
+
+
+def _as_number(key: str, value: Any) -> float:
+    """NaN if it is none. A part may be text with a unit, as in "2n2" or "4.7µH"."""
+    if not isinstance(value, bool):
+        with contextlib.suppress(TypeError, ValueError, OverflowError):
+            return float(value)
+    if isinstance(value, str) and key in _PART_PARSERS:
+        with contextlib.suppress(NbpfError):
+            return _PART_PARSERS[key](value)
+    return math.nan
 
 
 def _filter_to_dict(one: Filter) -> dict[str, Any]:
@@ -220,4 +242,4 @@ def _spaced(text: object) -> str:
 
 
 def _bad(message: str) -> NbpfError:
-    return NbpfError("bad_design", message)
+    return NbpfError("bad_argument", message)

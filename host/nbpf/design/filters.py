@@ -1,10 +1,10 @@
-"""A designed filter, and a bank of them."""
+"""A band, a designed filter and a bank of filters, and finding one of them."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, field
 
 from nbpf.design.circuit import PORT_OHMS, Element, Losses, Parts, Topology, ladder
-from nbpf_core.bands import parse_band, quoted
+from nbpf_core.bands import BAND_EDGES_HZ, parse_band, quoted
 from nbpf_core.errors import NbpfError
 
 DEFAULT_POWER_W = 10.0
@@ -21,6 +21,9 @@ class Band:
     @property
     def centre_hz(self) -> float:
         return float((self.low_hz * self.high_hz) ** 0.5)
+
+    def overlaps(self, other: "Band") -> bool:
+        return self.low_hz <= other.high_hz and other.low_hz <= self.high_hz
 
 
 @dataclass(frozen=True)
@@ -64,6 +67,13 @@ class Design:
     limits: Limits = Limits()
     power_w: float = DEFAULT_POWER_W
     tolerance_percent: float = 2.0
+
+
+def amateur_band_at(freq_hz: float) -> Band | None:
+    for name, (low_hz, high_hz) in BAND_EDGES_HZ.items():
+        if low_hz <= freq_hz <= high_hz:
+            return Band(name, low_hz, high_hz)
+    return None
 
 
 def filter_named(design: Design, typed: str) -> Filter:

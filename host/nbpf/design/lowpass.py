@@ -72,7 +72,7 @@ class LowPass:
 
     def windings(self, power_w: float) -> dict[str, Winding]:
         """By each coil's reference. All use the core that the largest coil needs."""
-        loads = self._stress(power_w)
+        loads = self.stress(power_w)
         coils = [part for part in self.parts if part.kind == "L"]
 
         def wound(coil: LowPassPart, core: Core | None = None) -> Winding:
@@ -84,11 +84,12 @@ class LowPass:
 
     def ratings_volts(self, power_w: float) -> dict[str, int]:
         """By each capacitor's reference."""
-        loads = self._stress(power_w)
+        loads = self.stress(power_w)
         names = [part.reference for part in self.parts if part.kind == "C"]
         return {name: rating_volts(loads[name].volts_peak) for name in names}
 
-    def _stress(self, power_w: float) -> dict[str, Stress]:
+    def stress(self, power_w: float) -> dict[str, Stress]:
+        """By each part's reference."""
         return ladder_stress(self.ladder(), band_points_hz(PASSBAND), power_w)
 
     def _element(self, part: LowPassPart) -> Element:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import astuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,29 +20,37 @@ from nbpf.design.circuit import (
 from nbpf.design.filters import DEFAULT_POWER_W, Band, Design, Filter, Limits
 from nbpf.design.scoring import Check, Goal, tuned_coils_uh
 from nbpf.design.search import Fitted, best_fit, best_shape
-from nbpf.design.series import Choices, Stock
+from nbpf.design.series import DEFAULT_SERIES, Choices, Stock
 from nbpf_core.errors import NbpfError
 
 _FIT_TRIES = 4
 _STOCK_ORDERS = 4
-_NOTABLE_LEAD_SHARE = 0.1
 _DEFAULT_LIMITS = Limits()
 
-# For each limit: what it is, its unit, and what would help.
-_ADVICE = {
-    "loss": ("the loss", "dB", "use coils of higher Q, or allow more loss"),
-    "flatness": ("the flatness", "dB", "narrow the band, or allow more variation"),
-    "return_loss": ("the return loss", "dB", "narrow the band, or ask for less return loss"),
-    "r_min": ("R", "ohms", "lower the least R, narrow the band, or use coils of higher Q"),
-    "r_max": ("R", "ohms", "raise the greatest R"),
-    "yield": (
+
+class _Wording(NamedTuple):
+    what: str
+    unit: str
+    remedy: str
+
+
+# By the name of each `Check`.
+_WORDING = {
+    "loss": _Wording("the loss", "dB", "use coils of higher Q, or allow more loss"),
+    "flatness": _Wording("the flatness", "dB", "narrow the band, or allow more variation"),
+    "return_loss": _Wording(
+        "the return loss", "dB", "narrow the band, or ask for less return loss"
+    ),
+    "r_min": _Wording("R", "ohms", "lower the least R, narrow the band, or use coils of higher Q"),
+    "r_max": _Wording("R", "ohms", "raise the greatest R"),
+    "yield": _Wording(
         "the loss of a poor build",
         "dB",
         "use closer-tolerance capacitors or coils of higher Q, or allow more loss",
     ),
-    "coil_min": ("the smaller coil", "uH", "raise the greatest R, or lower the power"),
-    "coil_max": ("the larger coil", "uH", "lower the least R"),
-    "stock": ("the number of capacitors lacking", "", "add more capacitors"),
+    "coil_min": _Wording("the smaller coil", "uH", "raise the greatest R, or lower the power"),
+    "coil_max": _Wording("the larger coil", "uH", "lower the least R"),
+    "stock": _Wording("the number of capacitors lacking", "", "add more capacitors"),
 }
 
 
@@ -52,9 +61,9 @@ def design_bank(
     losses: Losses,
     limits: Limits = _DEFAULT_LIMITS,
     topology: Topology | None = None,
-    series: str = "E24",
+    series: str = DEFAULT_SERIES,
     stock: Stock | None = None,
-    tolerance_percent: float = 2.0,
+    tolerance_percent: float = Design.tolerance_percent,
     r_in_ohms: float = PORT_OHMS,
     r_out_ohms: float = PORT_OHMS,
     power_w: float = DEFAULT_POWER_W,
@@ -107,19 +116,19 @@ def _check_settings(
         problem = "the capacitors' tolerance must be from 0 to 20 %"
     else:
         return
-    raise NbpfError("bad_design", problem)
+    raise NbpfError("bad_argument", problem)
 
 
 def _ranges_to_reject(band: Band, aims: Sequence[Band]) -> tuple[Band, ...]:
     for each in (band, *aims):
         if not 0 < each.low_hz <= each.high_hz:
-            raise NbpfError("bad_design", f"{each.name}: give the lower edge first, above zero")
+            raise NbpfError("bad_argument", f"{each.name}: give the lower edge first, above zero")
     if not aims:
-        raise NbpfError("bad_design", f"{band.name}: name a band or a frequency to reject")
+        raise NbpfError("bad_argument", f"{band.name}: name a band or a frequency to reject")
     for aim in aims:
-        if aim.low_hz <= band.high_hz and aim.high_hz >= band.low_hz:
+        if aim.overlaps(band):
             raise NbpfError(
-                "bad_design",
+                "bad_argument",
                 f"{band.name} cannot reject {aim.name}, which overlaps it: "
                 "narrow the band, or reject something outside it",
             )
@@ -153,6 +162,7 @@ def _design_from_stock(
 
 
 def _design_one(goals: list[Goal], choices: Choices, series: str | None) -> Filter:
+    """`goals` has one for each topology to try. `series` is None for parts on hand."""
     shapes = sorted(((best_shape(goal), goal) for goal in goals), key=lambda it: -it[0].score_db)
     fits: list[tuple[Fitted, Goal]] = []
     for seed in range(_FIT_TRIES):
@@ -168,17 +178,17 @@ def _design_one(goals: list[Goal], choices: Choices, series: str | None) -> Filt
             raise NbpfError(
                 "limits_not_met",
                 f"{goal.band.name}: no filter meets the limits. {_missed(broken)}: "
-                + _ADVICE[broken[0].name][2],
+                + _WORDING[broken[0].name].remedy,
             )
     missed = _missed(fit.broken)
     if series is not None:
         raise NbpfError(
             "limits_not_met",
             f"{goal.band.name}: no {series} capacitors meet the limits. {missed}: "
-            f"use a finer series, or {_ADVICE[fit.broken[0].name][2]}",
+            f"use a finer series, or {_WORDING[fit.broken[0].name].remedy}",
         )
     found, goal = next(it for it in shapes if not it[0].broken)
-    standard = Choices.of_series("E24", goal.tolerance_percent)
+    standard = Choices.of_series(DEFAULT_SERIES, goal.tolerance_percent)
     wanted_pf = best_fit(goal, found.shape, standard).pieces_pf
     wanted = ", ".join(f"{pf:g}" for pf in sorted(wanted_pf[wanted_pf > 0]))
     raise NbpfError(
@@ -190,7 +200,7 @@ def _design_one(goals: list[Goal], choices: Choices, series: str | None) -> Filt
 
 def _missed(broken: list[Check]) -> str:
     def words(check: Check) -> str:
-        what, unit, _ = _ADVICE[check.name]
+        what, unit, _ = _WORDING[check.name]
         reached, limit = (f"{it:.4g} {unit}".strip() for it in (check.reached[0], check.limit))
         return f"{what} is {reached} against a limit of {limit}"
 
@@ -205,25 +215,6 @@ def _as_filter(goal: Goal, fit: Fitted) -> Filter:
     values = {name: round(sum(pieces_pf), 6) for name, pieces_pf in fitted.items()}
     coils_uh = tuned_coils_uh(goal, fit.pieces_pf.sum(axis=1), np.array(fit.tuned_hz))
     parts = Parts(**values, **dict(zip(COIL_NAMES, coils_uh.tolist(), strict=True)))
-    warnings = _lead_warnings(goal, parts)
     return Filter(
-        goal.band,
-        goal.topology,
-        parts,
-        goal.losses,
-        fitted,
-        *goal.ports_ohms,
-        goal.reject,
-        warnings,
-    )
-
-
-def _lead_warnings(goal: Goal, parts: Parts) -> tuple[str, ...]:
-    lead_nh = goal.losses.cs_lead_nh
-    share = (2 * math.pi * goal.band.centre_hz) ** 2 * lead_nh * parts.coupling_pf * 1e-21
-    if goal.topology == "top" or share < _NOTABLE_LEAD_SHARE:
-        return ()
-    return (
-        f"CS allows for {lead_nh:g} nH of lead, which cancels {share:.0%} of its reactance. "
-        "Keep its leads short, and change CS if the passband is too wide or too narrow.",
+        goal.band, goal.topology, parts, goal.losses, fitted, *goal.ports_ohms, goal.reject
     )

@@ -20,7 +20,7 @@ REFLECTION = 2.0  # an open or shorted load doubles the voltage or the current
 BREAKDOWN_SHARE = 0.8
 DISSIPATION_SHARE = 0.5  # ratings are for a cool case
 
-_IP3_DBM = 21.0  # Caverly and Hiller's constant; some texts give 24
+_IP3_DBM = 21.0  # Caverly and Hiller's constant, for MHz and nC; some texts give 24
 _POOR_ISOLATION_DB = 30.0
 
 
@@ -64,9 +64,9 @@ def pin_switch(
     power_w: float,
 ) -> PinSwitch:
     if not (bias_ma > 0 and reverse_volts >= 0 and power_w >= 0):
-        raise NbpfError("bad_value", "give a bias current above zero, and no negative figure")
+        raise NbpfError("bad_argument", "give a bias current above zero, and no negative figure")
     if not supply_volts > FORWARD_VOLTS:
-        raise NbpfError("bad_value", f"the supply must be above the diode's {FORWARD_VOLTS} V")
+        raise NbpfError("bad_argument", f"the supply must be above the diode's {FORWARD_VOLTS} V")
     ohms, coulombs = forward_ohms(diode, bias_ma), stored_coulombs(diode, bias_ma)
     off_ratio = 2 * math.tau * band.high_hz * diode.capacitance_pf * 1e-12 * PORT_OHMS
     isolation_db = 10 * math.log10(1 + off_ratio**-2)
@@ -80,23 +80,25 @@ def pin_switch(
     if reverse_volts >= BREAKDOWN_SHARE * diode.breakdown_volts:
         faults.append(f"the reverse bias is too near or past {diode.breakdown_volts:g} V breakdown")
     limit_w = 0.0 if faults else min(limits_w.values())
-    leaky = "the isolation is poor, so other filters will show through: add a shunt diode to each"
+    warnings = list(faults)
+    if isolation_db < _POOR_ISOLATION_DB:
+        warnings.append(
+            "the isolation is poor, so other filters will show through: add a shunt diode to each"
+        )
+    one_ip3_dbm = _IP3_DBM + 15 * math.log10((band.low_hz / 1e6) * (coulombs * 1e9) / ohms)
     return PinSwitch(
         bias_resistor_ohms=(supply_volts - FORWARD_VOLTS) / bias_ma * 1000,
         bias_resistor_w=(supply_volts - FORWARD_VOLTS) * bias_ma / 1000,
         diode_ohms=ohms,
         loss_db=2 * 20 * math.log10(1 + ohms / (2 * PORT_OHMS)),
         isolation_db=isolation_db,
-        # The formula's MHz times nC is Hz times coulombs times 1000.
-        ip3_dbm=_IP3_DBM
-        + 15 * math.log10(band.low_hz * coulombs * 1e3 / ohms)
-        - 10 * math.log10(2),
+        ip3_dbm=one_ip3_dbm - 10 * math.log10(2),
         lowest_hz=lowest_hz,
         reverse_needed_volts=REFLECTION * math.sqrt(2 * power_w * PORT_OHMS),
         power_limits_w=limits_w,
         power_limit_w=limit_w,
         carries_power=0 < power_w <= limit_w,
-        warnings=(*faults, *[leaky] * (isolation_db < _POOR_ISOLATION_DB)),
+        warnings=tuple(warnings),
     )
 
 

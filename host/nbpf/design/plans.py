@@ -2,14 +2,13 @@
 
 import re
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import replace
 
+from nbpf.design.cautions import with_warnings
 from nbpf.design.circuit import PORT_OHMS, TOPOLOGIES, Losses, Topology, real_losses
-from nbpf.design.equations import advice
 from nbpf.design.files import MAX_FILTERS, MAX_REJECTED, check_names, checked, checked_band
-from nbpf.design.filters import DEFAULT_POWER_W, Band, Design, Filter, Limits
+from nbpf.design.filters import DEFAULT_POWER_W, Band, Design, Limits, amateur_band_at
 from nbpf.design.optimise import design_bank
-from nbpf.design.series import Stock
+from nbpf.design.series import DEFAULT_SERIES, Stock
 from nbpf_core.bands import BAND_EDGES_HZ, HF_BANDS, parse_band, parse_frequency_hz, quoted
 from nbpf_core.errors import NbpfError
 
@@ -39,7 +38,7 @@ def design(
     region: int | None = None,
     reject: str | Band | Iterable[str | Band] = (),
     limits: Limits | None = None,
-    series: str = "E24",
+    series: str = DEFAULT_SERIES,
     stock: Stock | None = None,
     power_w: float = DEFAULT_POWER_W,
     tolerance_percent: float = Design.tolerance_percent,
@@ -49,13 +48,15 @@ def design(
 ) -> Design:
     """What `nbpf design` does. `ideal` leaves out the strays and the margin for tolerance."""
     if topology not in (None, *TOPOLOGIES):
-        raise NbpfError("bad_design", "the topology must be " + " or ".join(TOPOLOGIES))
+        raise _bad("the topology must be " + " or ".join(TOPOLOGIES))
+    coil_q = checked("coil_q", coil_q)
     passed = bands_to_pass(bands, region)
     aims = bands_to_reject(passed, [reject] if isinstance(reject, str | Band) else reject, region)
+    aims_by_band = dict(zip(passed, aims, strict=True))
     bank = design_bank(
         passed,
-        dict(zip(passed, aims, strict=True)).__getitem__,
-        losses=(Losses if ideal else real_losses)(checked("coil_q", coil_q)),
+        lambda band: aims_by_band[band],
+        losses=Losses(coil_q) if ideal else real_losses(coil_q),
         limits=limits or Limits(),
         topology=topology,
         series=series,
@@ -66,18 +67,7 @@ def design(
         power_w=checked("power_w", power_w),
         progress=progress,
     )
-    return with_advice(bank)
-
-
-def with_advice(bank: Design) -> Design:
-    """Adds a warning wherever a filter leaves the article's advice, unless it has one already."""
-
-    def advised(one: Filter) -> Filter:
-        subjects = [text.split()[:2] for text in one.warnings]
-        added = [text for text in advice(one) if text.split()[:2] not in subjects]
-        return replace(one, warnings=(*one.warnings, *added))
-
-    return replace(bank, filters=tuple(map(advised, bank.filters)))
+    return with_warnings(bank)
 
 
 def amateur_band(name: str, region: int | None = None) -> Band:
@@ -128,7 +118,7 @@ def bands_to_reject(
         else:
             name = parse_band(word)
             target = (amateur.get(name) or amateur_band(name, region)) if name else _range(item)
-            if all(_overlap(target, band) for band in bands):
+            if all(target.overlaps(band) for band in bands):
                 raise _bad(f"{target.name} is in the band to pass: reject something outside it")
             shared.append(target)
     if len(shared) + len(harmonics) > MAX_REJECTED:
@@ -137,7 +127,7 @@ def bands_to_reject(
     def aims(band: Band) -> tuple[Band, ...]:
         multiples = [Band(f"{n}f", n * band.low_hz, n * band.high_hz) for n in harmonics]
         for targets in (shared + multiples, list(amateur.values())):
-            if outside := [other for other in targets if not _overlap(other, band)]:
+            if outside := [other for other in targets if not other.overlaps(band)]:
                 return tuple(dict.fromkeys(outside))
         raise _bad(f"{band.name} spans every band: narrow it, or say what to reject")
 
@@ -165,19 +155,14 @@ def _split_at_commas(word: str) -> list[str]:
     pieces = word.split(",")
     if len(pieces) == 1 or not all(map(parse_band, pieces)):
         return [word]
-    if len(pieces) == 2 and word[-1].isdigit() and _holder(parse_frequency_hz(word)):
+    if len(pieces) == 2 and word[-1].isdigit() and amateur_band_at(parse_frequency_hz(word)):
         raise _bad(f"{quoted(word)} could be two bands or a frequency: add m or MHz to each")
     return pieces
 
 
-def _holder(freq_hz: int) -> str | None:
-    holders = (name for name, (low, high) in BAND_EDGES_HZ.items() if low <= freq_hz <= high)
-    return next(holders, None)
-
-
 def _band_holding(text: str) -> str:
-    if name := _holder(parse_frequency_hz(text)):
-        return name
+    if band := amateur_band_at(parse_frequency_hz(text)):
+        return band.name
     raise _bad(
         f"{quoted(text)} is not one of the bands {', '.join(BAND_EDGES_HZ)}, nor a frequency in "
         "one: give its edges, such as 9.4-9.9"
@@ -204,9 +189,5 @@ def _range(item: str | Band) -> Band:
     return range_between(parse_frequency_hz(edges[0]), parse_frequency_hz(edges[-1]), name.strip())
 
 
-def _overlap(one: Band, other: Band) -> bool:
-    return one.low_hz <= other.high_hz and other.low_hz <= one.high_hz
-
-
 def _bad(message: str) -> NbpfError:
-    return NbpfError("bad_band", message)
+    return NbpfError("bad_argument", message)

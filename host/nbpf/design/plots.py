@@ -12,17 +12,14 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
-from numpy.typing import NDArray
 
 from nbpf.design import lowpass, prototype
 from nbpf.design.filters import Band, Design, Filter, Limits
 from nbpf.design.solver import decibels, respond
-from nbpf.design.tolerance import Yield
+from nbpf.design.tolerance import Floats, Yield
 from nbpf.textfiles import write_bytes
 from nbpf_core.bands import BAND_EDGES_HZ
 from nbpf_core.errors import NbpfError
-
-Floats = NDArray[np.float64]
 
 # Paul Tol's "muted" scheme for colour-blind readers, with its two palest darkened for print.
 COLOURS = (

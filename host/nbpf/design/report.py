@@ -32,10 +32,21 @@ def design_report(
 
         windings = wind(one, design.power_w)
         entry["figures"] = asdict(measure(one)) | {"r_ohms": list(resonator_ohms(one))}
-        entry["coils"] = {name: _coil(one, name, windings[name]) for name in COIL_NAMES}
+        entry["coils"] = {
+            name: coil_report(reference(name, one.topology), windings[name]) for name in COIL_NAMES
+        }
         entry["rating_volts"] = capacitor_ratings(one, design.power_w)
         entry["yield"] = _yield(one, design, trials, advance)
     return document
+
+
+def coil_report(coil_reference: str, winding: Winding) -> dict[str, Any]:
+    return {
+        "reference": coil_reference,
+        **asdict(winding),
+        "core": winding.core.name,
+        "warnings": list(winding.warnings),
+    }
 
 
 def warning_lines(report: dict[str, Any]) -> list[str]:
@@ -47,15 +58,6 @@ def warning_lines(report: dict[str, Any]) -> list[str]:
         for warning in holder["warnings"]
     ]
     return list(dict.fromkeys(lines))
-
-
-def _coil(one: Filter, name: str, winding: Winding) -> dict[str, Any]:
-    return {
-        "reference": reference(name, one.topology),
-        **asdict(winding),
-        "core": winding.core.name,
-        "warnings": list(winding.warnings),
-    }
 
 
 def _yield(

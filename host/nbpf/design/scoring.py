@@ -48,6 +48,14 @@ class Check(NamedTuple):
         return self.weight * np.maximum(over, 0.0)
 
 
+def at_most(name: str, reached: Floats, limit: float, weight: float = 1.0) -> Check:
+    return Check(name, reached, limit, is_most=True, weight=weight)
+
+
+def at_least(name: str, reached: Floats, limit: float, weight: float = 1.0) -> Check:
+    return Check(name, reached, limit, is_most=False, weight=weight)
+
+
 def _divider_ohms(
     ports_ohms: tuple[float, float], capacitors_pf: Floats, omega: Floats
 ) -> NDArray[np.complex128]:
@@ -94,23 +102,23 @@ def assess(
     worst_db = loss_db[:, :points].max(axis=1)
     reflected = np.maximum(np.abs(response.s11[:, :points]), np.abs(response.s22[:, :points]))
     r_ohms, rs_ohms = _loading_ohms(goal, capacitors_pf, coils_uh)
+    flatness_db = worst_db - loss_db[:, :points].min(axis=1)
+    return_loss_db = -decibels(reflected.max(axis=1))
     checks = [
-        Check("loss", worst_db, limits.loss_db, True, 1.0),
-        Check(
-            "flatness", worst_db - loss_db[:, :points].min(axis=1), limits.flatness_db, True, 1.0
-        ),
-        Check("return_loss", -decibels(reflected.max(axis=1)), limits.return_loss_db, False, 0.2),
+        at_most("loss", worst_db, limits.loss_db),
+        at_most("flatness", flatness_db, limits.flatness_db),
+        at_least("return_loss", return_loss_db, limits.return_loss_db, weight=0.2),
         # R is below R_S, so these two hold the range by either reading, with 1 % to spare.
-        Check("r_min", r_ohms.min(axis=1) / 1.01, limits.r_min_ohms, False, 0.02),
-        Check("r_max", rs_ohms.max(axis=1) * 1.01, limits.r_max_ohms, True, 0.004),
+        at_least("r_min", r_ohms.min(axis=1) / 1.01, limits.r_min_ohms, weight=0.02),
+        at_most("r_max", rs_ohms.max(axis=1) * 1.01, limits.r_max_ohms, weight=0.004),
     ]
     if goal.tolerance_percent:
         likely_db = _loss_of_poor_build_db(goal, capacitors_pf, tuned_hz)
-        checks.append(Check("yield", likely_db, limits.loss_db, True, 1.0))
+        checks.append(at_most("yield", likely_db, limits.loss_db))
     if goal.coil_range_uh:
         low_uh, high_uh = goal.coil_range_uh
-        checks.append(Check("coil_min", coils_uh.min(axis=1), low_uh, False, 10 / low_uh))
-        checks.append(Check("coil_max", coils_uh.max(axis=1), high_uh, True, 10 / high_uh))
+        checks.append(at_least("coil_min", coils_uh.min(axis=1), low_uh, weight=10 / low_uh))
+        checks.append(at_most("coil_max", coils_uh.max(axis=1), high_uh, weight=10 / high_uh))
     return loss_db[:, points:].min(axis=1), checks
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from nbpf.design.scoring import COUPLING_COLUMN, Check, Goal, assess
+from nbpf.design.scoring import COUPLING_COLUMN, Check, Goal, assess, at_most
 from nbpf.design.series import SMALLEST_PF, Choices, Floats
 
 PAIR_COST_DB = 0.1  # what each second capacitor must gain
@@ -15,6 +15,11 @@ _LEAST_PORT_Q = 0.1  # ω·C2·R_L: a smaller C2 would do nothing but puzzle the
 _COARSE_POINTS, _FINE_POINTS, _CHECK_POINTS = 7, 15, 401
 _SHAPE_ROUNDS, _SHAPE_SAMPLES, _SHAPE_ELITE = 28, 120, 20
 _FIT_ROUNDS, _FIT_FIRST_SAMPLES, _FIT_SAMPLES, _FIT_ELITE = 12, 3000, 300, 40
+# Standard deviations, for the four numbers of a shape.
+_SHAPE_SCATTER = (0.5, 0.4, 0.2, 0.15)
+_FIT_SCATTER = (0.7, 0.06, 0.06, 0.02)
+# Chances, for each place in a sample.
+_PAIR_CHANCE, _SWAP_PAIRING_CHANCE, _MOVE_CHANCE = 0.4, 0.25, 0.45
 
 
 class Found(NamedTuple):
@@ -38,7 +43,7 @@ def best_shape(goal: Goal) -> Found:
     band, limits = goal.band, goal.limits
     start_q = min(0.7 * band.centre_hz / max(band.high_hz - band.low_hz, 1), goal.losses.coil_q / 5)
     mean = np.log([(max(limits.r_min_ohms, 100) * limits.r_max_ohms) ** 0.5, start_q, 1.0, 1.0])
-    root = np.diag([0.5, 0.4, 0.2, 0.15])
+    root = np.diag(_SHAPE_SCATTER)
     weights = np.log(_SHAPE_ELITE + 0.5) - np.log(np.arange(1, _SHAPE_ELITE + 1))
     weights /= weights.sum()
     best = mean
@@ -105,11 +110,10 @@ def _first_fits(
 ) -> tuple[Floats, Floats]:
     """The response hardly depends on R, so sliding R brings many standard values into reach."""
     count = _FIT_FIRST_SAMPLES
-    shapes = shape + random.standard_normal((count, 4)) * [0.7, 0.06, 0.06, 0.02] * random.rand(
-        count, 1
-    )
+    scatter = random.standard_normal((count, 4)) * _FIT_SCATTER
+    shapes = shape + scatter * random.rand(count, 1)
     shapes[:, 1] -= 0.03 * random.rand(count)  # a little wider, which is the safe side
-    may_pair = random.rand(count, 5) < 0.4
+    may_pair = random.rand(count, 5) < _PAIR_CHANCE
     wanted_pf = _from_shapes(goal, shapes)[0][:, COUPLING_COLUMN]
     coupling_pf = choices.nearest(wanted_pf, may_pair[:, COUPLING_COLUMN]).sum(axis=1)
     shapes[:, 0] -= np.log(coupling_pf / wanted_pf)
@@ -120,9 +124,9 @@ def _first_fits(
 def _vary(goal: Goal, pieces_pf: Floats, choices: Choices, random: np.random.RandomState) -> Floats:
     places = pieces_pf.shape[:2]
     steps = _step_sizes(random, 0.003, 0.1)[:, np.newaxis] * random.standard_normal(places)
-    may_pair = (pieces_pf[..., 1] > 0) ^ (random.rand(*places) < 0.25)
+    may_pair = (pieces_pf[..., 1] > 0) ^ (random.rand(*places) < _SWAP_PAIRING_CHANCE)
     moved_pf = choices.nearest(pieces_pf.sum(axis=2) * np.exp(steps), may_pair)
-    varied_pf = np.where(random.rand(*places, 1) < 0.45, moved_pf, pieces_pf)
+    varied_pf = np.where(random.rand(*places, 1) < _MOVE_CHANCE, moved_pf, pieces_pf)
     return _mirror(goal, varied_pf, choices, random)
 
 
@@ -144,7 +148,7 @@ def _judge(
     goal: Goal, choices: Choices, pieces_pf: Floats, tuned_hz: Floats, points: int
 ) -> tuple[Floats, list[Check]]:
     attenuation_db, checks = assess(goal, pieces_pf.sum(axis=2), tuned_hz, points)
-    checks.append(Check("stock", choices.shortfall(pieces_pf), 0, True, 0.1))
+    checks.append(at_most("stock", choices.shortfall(pieces_pf), 0, weight=0.1))
     pairs = (pieces_pf[..., 1] > 0).sum(axis=1)
     return _score_db(attenuation_db, checks) - PAIR_COST_DB * pairs, checks
 

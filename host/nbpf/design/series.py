@@ -21,6 +21,7 @@ SERIES: dict[str, tuple[int, ...]] = {
     "E48": _E96[::2],
     "E96": _E96,
 }
+DEFAULT_SERIES = "E24"
 SMALLEST_PF = 1.0
 LARGEST_PF = 47_000.0  # C0G parts with leads are scarce above this
 MAX_STOCK_VALUES = 2000
@@ -35,7 +36,7 @@ def values_pf(series: str) -> tuple[float, ...]:
     digits = SERIES.get(series.strip().upper())
     if digits is None:
         raise NbpfError(
-            "bad_series", f"there is no series {quoted(series)}: use one of {', '.join(SERIES)}"
+            "bad_argument", f"there is no series {quoted(series)}: use one of {', '.join(SERIES)}"
         )
     values = (digit * 10**decade / 100 for decade in range(5) for digit in digits)
     return tuple(value for value in values if value <= LARGEST_PF)
@@ -54,7 +55,7 @@ class Choices:
         self._values_pf = np.array(sorted(pf for pf in held if held[pf] > 0), dtype=float)
         if not 0 < len(self._values_pf) <= MAX_STOCK_VALUES:
             raise NbpfError(
-                "stock_too_small" if len(self._values_pf) == 0 else "bad_stock",
+                "stock_too_small" if len(self._values_pf) == 0 else "bad_argument",
                 f"the parts on hand leave {len(self._values_pf)} capacitor values to choose from: "
                 f"list from 1 to {MAX_STOCK_VALUES}, or design with a standard series",
             )

@@ -13,14 +13,14 @@ from markupsafe import Markup
 from nbpf.design import coils, figures, lowpass, plots, ratings, schematic, shopping, tolerance
 from nbpf.design.circuit import PORT_OHMS, Losses, reference
 from nbpf.design.filters import Band, Design, Filter
-from nbpf.design.solver import decibels
-from nbpf.design.stress import Stress, ladder_stress, stress
+from nbpf.design.stress import Stress, stress
 from nbpf.design.values import format_hz, format_pf, format_uh
 from nbpf_core import __version__
 
 _TRIALS = 1000
-_COIL_PERCENT = 5.0
 _MATRIX_COLUMNS = 12  # as many as fit across the page
+_WARNING_LINE_CHARS = 105
+_WARNING_LINE_INCHES = 0.17
 _LONG_DECIMALS = re.compile(r"(\.\d\d)\d+")
 
 
@@ -44,13 +44,13 @@ def build_sheet(design: Design) -> str:
     return templates.get_template("sheet.html").render(
         design=design,
         pages=pages,
-        overlay=_overlay(design, "overlay", False) if len(pages) > 1 else None,
+        overlay=_overlay(design, "overlay", through_low_pass=False) if len(pages) > 1 else None,
         matrices=_rejection_matrices(design),
         low_pass=_low_pass_page(design),
         purchases=shopping.shopping_list(design),
         models=_loss_models(design),
         trials=_TRIALS,
-        coil_percent=_COIL_PERCENT,
+        coil_percent=tolerance.COIL_PERCENT,
         trim_percent=tolerance.TRIM_PERCENT,
         voltage_margin=ratings.VOLTAGE_MARGIN,
         version=__version__,
@@ -66,7 +66,7 @@ def _filter_page(each: Filter, design: Design, page_id: str) -> dict[str, Any]:
         loss_limit_db=design.limits.loss_db,
         freq_hz=plots.passband_sweep_hz(each.band),
     )
-    spread, with_exact_coils = simulate(coil_percent=_COIL_PERCENT), simulate(coil_percent=0)
+    spread, with_exact_coils = simulate(), simulate(coil_percent=0)
     stresses = stress(each, design.power_w)
     windings = {
         reference(name, each.topology): winding
@@ -94,15 +94,13 @@ def _filter_page(each: Filter, design: Design, page_id: str) -> dict[str, Any]:
 
 def _plot_inches(warnings: list[str]) -> float:
     """The plot gives way to the warnings, so that a filter keeps to one page."""
-    lines = sum(1 + len(text) // 105 for text in warnings)
-    return min(3.2, max(2.1, 3.45 - 0.17 * lines))
+    lines = sum(1 + len(text) // _WARNING_LINE_CHARS for text in warnings)
+    return min(3.2, max(2.1, 3.45 - _WARNING_LINE_INCHES * lines))
 
 
 def _low_pass_page(design: Design) -> dict[str, Any]:
     circuit = lowpass.low_pass(design.filters[0].losses)
-    freq_hz = figures.band_points_hz(lowpass.PASSBAND)
-    response = circuit.respond(freq_hz)
-    stresses = ladder_stress(circuit.ladder(), freq_hz, design.power_w)
+    stresses = circuit.stress(design.power_w)
     windings, volts = circuit.windings(design.power_w), circuit.ratings_volts(design.power_w)
     capacitors, symbols = {}, []
     for name, kind, value in circuit.parts:
@@ -115,10 +113,9 @@ def _low_pass_page(design: Design) -> dict[str, Any]:
     return {
         "cutoff_hz": lowpass.CUTOFF_HZ,
         "band": lowpass.PASSBAND,
-        "loss_db": -decibels(response.s21).min(),
-        "return_loss_db": -decibels(response.s11).max(),
+        "figures": circuit.figures(lowpass.PASSBAND),
         "schematic": _inline(drawing, "lps", "Schematic"),
-        "plot": _overlay(design, "lpp", True),
+        "plot": _overlay(design, "lpp", through_low_pass=True),
         "windings": windings,
         "capacitors": capacitors,
         "warnings": _warnings(_low_pass_misfits(design), windings),

@@ -4,10 +4,10 @@ import math
 import re
 
 from nbpf.design.cascade import FILTER_IP3_DBM, Stage, designed_stage
-from nbpf.design.circuit import real_losses
-from nbpf.design.filters import Design, Filter, Limits
+from nbpf.design.circuit import LEAKAGE_DB
+from nbpf.design.filters import Design, Filter, Limits, name_meant
 from nbpf.design.values import parse_number
-from nbpf_core.bands import parse_band, quoted
+from nbpf_core.bands import quoted
 from nbpf_core.errors import NbpfError
 
 MAX_STAGES = 12
@@ -24,7 +24,7 @@ _KEYS = {
 _DESIGNED_KEYS = ("floor", "iip3")
 _SYNONYMS = {"amplifier": "amp", "attenuator": "pad", "rejection": "stop"}
 _SIGNED_KEYS = ("gain", "iip3", "oip3")
-_LOOSE_SPACE = re.compile(r"\s+(?==|dbm?\b)|(?<==)\s+")
+_LOOSE_SPACE = re.compile(r"\s+(?==|dbm?\b)|(?<==)\s+|(?<=[0-9])\s+(?=m\b)")  # nf = 3 dB, 20 m
 _SEPARATOR = re.compile(r"[\s;:>]+|,(?![0-9])")  # a comma before a digit is a decimal mark
 
 
@@ -79,7 +79,7 @@ def _stage(kind: str, settings: dict[str, float], design: Design | None) -> Stag
             raise _bad("a pad needs its loss, as in: pad loss=6")
         return Stage(kind, -settings["loss"], settings["loss"])
     own_floor_db = designed.losses.leakage_db if designed else None
-    floor_db = settings.get("floor", own_floor_db or real_losses().leakage_db or MAX_DB)
+    floor_db = settings.get("floor", own_floor_db or LEAKAGE_DB)
     iip3_dbm = settings.get("iip3", FILTER_IP3_DBM)
     if designed:
         stage = designed_stage(designed, floor_db, iip3_dbm)
@@ -102,11 +102,10 @@ def _amplifier(settings: dict[str, float]) -> Stage:
 
 
 def _find(name: str, design: Design | None) -> Filter:
-    filters = design.filters if design else ()
-    for one in filters:
-        if one.band.name.casefold() in (name, parse_band(name)):
-            return one
-    others = ", ".join(one.band.name for one in filters) or "a band's name with --design FILE"
+    filters = {one.band.name: one for one in design.filters} if design else {}
+    if meant := name_meant(name, filters):
+        return filters[meant]
+    others = ", ".join(filters) or "a band's name with --design FILE"
     raise _bad(
         f"{quoted(name)} is not a stage: give {', '.join(_KEYS)} or {others}; "
         "settings follow their stage, as in: amp gain=6"
@@ -114,4 +113,4 @@ def _find(name: str, design: Design | None) -> Filter:
 
 
 def _bad(message: str) -> NbpfError:
-    return NbpfError("bad_stage", message)
+    return NbpfError("bad_argument", message)

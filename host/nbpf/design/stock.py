@@ -201,7 +201,7 @@ def _capacitors(table: Table, section: _Section) -> Iterator[tuple[float, int | 
             capacitance_pf = cells.read_capacitance_pf(row.cell(columns.value), unit)
             yield capacitance_pf, cells.read_count(row.cell(columns.quantity))
         except NbpfError as error:
-            raise table.error(row, error.message, error.code) from error
+            raise table.error(row, error.message) from error
 
 
 def _guess_columns(row: Row) -> _Columns:
@@ -221,7 +221,7 @@ def _guess_columns(row: Row) -> _Columns:
     ]
     if len(with_unit) > 1 or len(counts) > 1:
         raise NbpfError(
-            "ambiguous_value",
+            "bad_file",
             f"cannot tell the value from the quantity: {_ADD_HEADER}, and write 4.7 for 4,7",
         )
     words = tuple(column for column in filled if len(row.cells[column].split()) <= 2)
@@ -271,7 +271,7 @@ def _refuse_split_number(delimiter: str, row: Row, columns: _Columns, ragged: bo
             )
         if suspect:
             raise NbpfError(
-                "ambiguous_value",
+                "bad_file",
                 f"{quoted(pair)} may be one number or two: write the value with its unit and "
                 "without a comma, as in 4.7 pF or 1500 pF, under a row of headings",
             )
@@ -283,6 +283,6 @@ def _refuse_unlabelled_count(row: Row, columns: _Columns) -> None:
         for cell in map(row.cell, (*columns.unknown, *beyond)):
             if cells.is_count(cell):
                 raise NbpfError(
-                    "ambiguous_value",
+                    "bad_file",
                     f"is {quoted(cell)} a quantity? Head its column Quantity if so, or else Notes",
                 )

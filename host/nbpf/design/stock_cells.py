@@ -107,7 +107,7 @@ def read_count(cell: str) -> int | None:
     if _EXPONENT.fullmatch(words) and parse_number(words).is_integer():
         return int(parse_number(words))
     raise NbpfError(
-        "bad_value",
+        "bad_file",
         f"cannot read the quantity {quoted(cell)}: give a whole number such as 4 or 1000, "
         "or leave it empty for no limit",
     )
@@ -122,7 +122,7 @@ def read_capacitance_pf(cell: str, unit: str | None) -> float:
         raise _ambiguous(cell, "looks like part of a number: write it in full, as in 1000 pF")
     capacitance_pf = parse_capacitance_pf(value, unit or "pF")
     if capacitance_pf == 0:
-        raise NbpfError("bad_value", f"{quoted(cell)} is no capacitance: correct or remove the row")
+        raise NbpfError("bad_file", f"{quoted(cell)} is no capacitance: correct or remove the row")
     if unit is None and _MARKING.fullmatch(value):
         marked_pf = int(value[:2]) * 10 ** int(value[2])
         raise _ambiguous(cell, f"may be a marking: write {value} pF or {marked_pf} pF")
@@ -132,4 +132,4 @@ def read_capacitance_pf(cell: str, unit: str | None) -> float:
 
 
 def _ambiguous(cell: str, reason: str) -> NbpfError:
-    return NbpfError("ambiguous_value", f"{quoted(cell)} {reason}")
+    return NbpfError("bad_file", f"{quoted(cell)} {reason}")

@@ -46,7 +46,7 @@ def phasors(
 ) -> dict[str, Phasors]:
     """Every element of a ladder whose source has `power_w` available."""
     if not (isfinite(power_w) and power_w >= 0):
-        raise NbpfError("bad_power", f"The power cannot be {power_w:g} W. Give 0 W or more.")
+        raise NbpfError("bad_argument", f"the power cannot be {power_w:g} W: give 0 W or more")
     omega = 2 * np.pi * np.atleast_1d(np.asarray(freq_hz, dtype=float))
     # Walk back from one ampere in the load, then scale to the source that there really is.
     volts: Any = r_out_ohms + 0j * omega

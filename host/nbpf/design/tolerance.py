@@ -9,17 +9,19 @@ from numpy.typing import ArrayLike, NDArray
 
 from nbpf.design.circuit import COIL_NAMES, PART_NAMES, Values, ladder
 from nbpf.design.figures import band_points_hz
-from nbpf.design.filters import Filter
+from nbpf.design.filters import Design, Filter, Limits
 from nbpf.design.solver import decibels, impedance, solve
 from nbpf_core.errors import NbpfError
 
 MAX_TRIALS = 1_000_000
 MAX_PERCENT = 50.0
+COIL_PERCENT = 5.0  # how closely a coil is wound to its value
 TRIM_PERCENT = 10.0  # how far squeezing or spreading the turns moves a coil from its design value
 _BAND_POINTS = 21
 _TRIM_POINTS = 7
 _TRIM_ROUNDS = 30
 _TRIM_ARMS = 4
+_FIRST_STEP = 0.02  # of each coil's value
 _GOLDEN = 0.618  # of the gap between arms: a turn that never repeats a direction
 _STRETCH = 2.0
 _SHRINK = 0.7
@@ -45,9 +47,9 @@ def monte_carlo(
     design: Filter,
     *,
     trials: int = 1000,
-    tolerance_percent: float = 2.0,
-    coil_percent: float = 5.0,
-    loss_limit_db: float = 2.0,
+    tolerance_percent: float = Design.tolerance_percent,
+    coil_percent: float = COIL_PERCENT,
+    loss_limit_db: float = Limits.loss_db,
     seed: int = 0,
     freq_hz: ArrayLike | None = None,
     progress: Callable[[int, int], None] | None = None,
@@ -91,9 +93,8 @@ def draw_builds(
     for name in PART_NAMES:
         spread = (coil_percent if name in COIL_NAMES else tolerance_percent) / 100
         pieces = np.array(design.pieces_pf(name))
-        builds[name] = (pieces * random.uniform(1 - spread, 1 + spread, (count, pieces.size))).sum(
-            1
-        )
+        scales = random.uniform(1 - spread, 1 + spread, (count, pieces.size))
+        builds[name] = (pieces * scales).sum(axis=1)
     return builds
 
 
@@ -115,7 +116,7 @@ def trim(design: Filter, builds: Builds) -> Builds:
     reach = TRIM_PERCENT / 100
     best = np.ones((count, 2))
     least = mismatch.worst(best[:, np.newaxis])[:, 0]
-    step = np.full((count, 1, 1), 0.02)
+    step = np.full((count, 1, 1), _FIRST_STEP)
     for turn in range(_TRIM_ROUNDS):
         angles = np.pi / 4 + (turn * _GOLDEN + np.arange(_TRIM_ARMS)) * 2 * np.pi / _TRIM_ARMS
         # Moving the coils in opposition hardly moves the passband, so those steps are longer.
@@ -171,13 +172,17 @@ class _Mismatch:
 def _check(
     trials: int, tolerance_percent: float, coil_percent: float, loss_limit_db: float, seed: int
 ) -> None:
+    percent_range = f"give 0 to {MAX_PERCENT:g} %"
     if not 1 <= trials <= MAX_TRIALS:
-        raise NbpfError("bad_trials", f"Ask for 1 to {MAX_TRIALS:,} trials, not {trials:,}.")
-    for part, percent in (("capacitor", tolerance_percent), ("coil", coil_percent)):
-        if not 0 <= percent <= MAX_PERCENT:
-            message = f"Give a {part} tolerance of 0 to {MAX_PERCENT:g} %, not {percent:g} %."
-            raise NbpfError("bad_tolerance", message)
-    if not loss_limit_db > 0:
-        raise NbpfError("bad_limit", f"Give a loss limit above 0 dB, not {loss_limit_db:g} dB.")
-    if seed < 0:
-        raise NbpfError("bad_seed", f"Give a seed of 0 or more, not {seed}.")
+        problem = f"cannot run {trials:,} trials: ask for 1 to {MAX_TRIALS:,}"
+    elif not 0 <= tolerance_percent <= MAX_PERCENT:
+        problem = f"the capacitors' tolerance is {tolerance_percent:g} %: {percent_range}"
+    elif not 0 <= coil_percent <= MAX_PERCENT:
+        problem = f"the coils' tolerance is {coil_percent:g} %: {percent_range}"
+    elif not loss_limit_db > 0:
+        problem = f"the loss limit is {loss_limit_db:g} dB: give more than 0 dB"
+    elif seed < 0:
+        problem = f"the seed is {seed}: give 0 or more"
+    else:
+        return
+    raise NbpfError("bad_argument", problem)

@@ -1,4 +1,4 @@
-"""Part values as people type them, and as we print them."""
+"""Values as people type them, and as we print them."""
 
 import re
 import unicodedata
@@ -48,13 +48,17 @@ _RESISTANCE = _Quantity(
     {"": 0, "k": 3, "meg": 6},
     ("",),
 )
+_POWER = _Quantity(
+    "a power such as 10, 2.5 W or 500 mW", re.compile(r"(watts?|w)$"), {"m": -3, "": 0}, ()
+)
 
 
-def parse_number(text: str) -> float:
-    """Zero or more, with a point or a comma as the decimal mark. `1,000` is refused."""
-    number = _number(_tidy(text), 0, point_may_group=False)
+def parse_number(text: str, unit: str = "") -> float:
+    """Zero or more, with or without `unit`. A comma is a decimal mark, so `1,000` is refused."""
+    number = _number(_tidy(text).removesuffix(unit.lower()).rstrip(), 0, point_may_group=False)
     if number is None:
-        raise _unreadable(text, "a number of zero or more, such as 10 or 2.5")
+        in_unit = f" in {unit}" if unit else ""
+        raise _unreadable(text, f"a number{in_unit} of zero or more, such as 10 or 2.5")
     return number
 
 
@@ -71,6 +75,11 @@ def parse_inductance_uh(text: str) -> float:
 def parse_resistance_ohms(text: str) -> float:
     """From `50`, `50 Ω`, `4R7`, `1k5` or `2.2 kohm`."""
     return _parse(text, _RESISTANCE, "ohm")
+
+
+def parse_power_w(text: str) -> float:
+    """From `5`, `2,5 W` or `500 mW`."""
+    return _parse(text, _POWER, "W")
 
 
 def format_pf(capacitance_pf: float) -> str:
@@ -131,7 +140,7 @@ def _number(text: str, exponent: int, point_may_group: bool) -> float | None:
         whole, decimal = digits.replace(grouped[1], ""), digits.replace(",", ".").rstrip("0")
         decimal = decimal + "0" if len(decimal) == len(digits) else decimal.rstrip(".")
         raise NbpfError(
-            "ambiguous_value", f"{quoted(digits)} can be read two ways: write {whole} or {decimal}"
+            "bad_argument", f"{quoted(digits)} can be read two ways: write {whole} or {decimal}"
         )
     elif marks > 1:
         return None
@@ -140,4 +149,4 @@ def _number(text: str, exponent: int, point_may_group: bool) -> float | None:
 
 
 def _unreadable(text: str, examples: str) -> NbpfError:
-    return NbpfError("bad_value", f"cannot read {quoted(text)}: give {examples}")
+    return NbpfError("bad_argument", f"cannot read {quoted(text)}: give {examples}")

@@ -6,7 +6,7 @@ from itertools import combinations
 from typing import Any
 
 from nbpf.design.figures import measure, passband_hz
-from nbpf.design.filters import Design, Filter
+from nbpf.design.filters import Design, Filter, name_meant
 from nbpf_core.bands import BYPASS
 from nbpf_core.errors import NbpfError
 from nbpf_core.settings import validate
@@ -21,13 +21,13 @@ def with_windows(
 ) -> tuple[dict[str, Any], dict[str, str | None]]:
     """The settings with new windows, and the slot of each filter, or None if it has none."""
     banks = [set(bank["outputs"]) - {BYPASS} for bank in settings["banks"].values()]
-    by_name = {slot.casefold(): slot for bank in banks for slot in bank}
-    slots = {one.band.name: by_name.get(one.band.name.casefold()) for one in design.filters}
+    every_slot = sorted({slot for bank in banks for slot in bank})
+    slots = {one.band.name: name_meant(one.band.name, every_slot) for one in design.filters}
     filters = {slot: one for one in design.filters if (slot := slots[one.band.name])}
     if not filters:
         raise NbpfError(
             "no_slot",
-            f"no filter in the design is named after a slot ({', '.join(sorted(by_name))}): "
+            f"no filter in the design is named after a slot ({', '.join(every_slot)}): "
             "name a range as in `nbpf design 40m=7.0-7.2`, or add the slot to the settings",
         )
     loss_db = min(design.limits.loss_db, MAX_WINDOW_LOSS_DB)
