@@ -25,7 +25,7 @@ from tests.core.cat import radios, scenarios
 from tests.core.cat.line import Line
 from tests.core.cat.test_decoders import ALLOWED
 from tests.core.rig import GPIO, RecordingBoard, Rig, settings_with
-from tests.station.sources import test_wsjtx
+from tests.station.sources import wsjtx_messages
 
 GAP = b"\x1e\x1e"  # parts one read or datagram from the next, and lets time pass
 MAX_PIECES = 12
@@ -204,10 +204,10 @@ TARGETS = {
     "wsjtx": Target(
         functools.partial(datagrams, "wsjtx://127.0.0.1"),
         [
-            test_wsjtx.HEARTBEAT + GAP + test_wsjtx.status(),
-            test_wsjtx.status(keyed=True) + GAP + test_wsjtx.message(6),
+            wsjtx_messages.HEARTBEAT + GAP + wsjtx_messages.status(),
+            wsjtx_messages.status(keyed=True) + GAP + wsjtx_messages.message(6),
         ],
-        [b"\xff" * 4, test_wsjtx.message(1)],
+        [b"\xff" * 4, wsjtx_messages.message(1)],
     ),
     "touchstone": Target(
         functools.partial(sweep_file, "sweep.s2p"),

@@ -3,7 +3,7 @@
 import asyncio
 import contextlib
 
-from nbpf.station.sources import Outage, Reading, source_for
+from tests.station.sources.following import following
 
 _NAMES = {"f": "get_freq", "s": "get_split_vfo", "i": "get_split_freq", "t": "get_ptt"}
 
@@ -48,53 +48,6 @@ class ScriptedDaemon:
             "t": f"PTT: {self.ptt}",
         }[command]
         return f"{_NAMES[command]}:\n{value}\nRPRT 0\n"
-
-
-class Follower:
-    """Everything that a running source has told."""
-
-    def __init__(self):
-        self.news = []
-        self.on_air = False
-
-    @property
-    def readings(self):
-        return [(n.tx_hz, n.rx_hz, n.transmitting) for n in self.news if isinstance(n, Reading)]
-
-    async def next(self, condition=lambda news: True):
-        seen = len(self.news)
-        async with asyncio.timeout(30):
-            while True:
-                for news in self.news[seen:]:
-                    if condition(news):
-                        return news
-                seen = len(self.news)
-                await asyncio.sleep(0.001)
-
-    async def reading(self, *expected):
-        return await self.next(
-            lambda n: isinstance(n, Reading) and (n.tx_hz, n.rx_hz, n.transmitting) == expected
-        )
-
-    async def outage(self, cause):
-        return await self.next(lambda news: isinstance(news, Outage) and news.cause == cause)
-
-    async def several(self, count=5):
-        for _ in range(count):
-            await self.next()
-
-
-@contextlib.asynccontextmanager
-async def following(url):
-    follower = Follower()
-    source = source_for(url)
-    task = asyncio.create_task(source.follow(follower.news.append, lambda: follower.on_air))
-    try:
-        yield follower
-    finally:
-        task.cancel()
-        with contextlib.suppress(asyncio.CancelledError):
-            await task
 
 
 @contextlib.asynccontextmanager

@@ -17,7 +17,7 @@ from tests.peers import require_program
 from tests.station.sources.cable import Cable
 from tests.station.sources.coroutines import in_event_loop
 from tests.station.sources.daemon import Daemon
-from tests.station.sources.scripted import following
+from tests.station.sources.following import following
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs pseudo-terminals")
 
@@ -140,8 +140,7 @@ async def test_frames_from_hamlibs_own_kenwood_are_understood(tmp_path):
             await repeat_until_read(tap, answer, follower, 18_100_000, 18_100_000, False)
 
 
-def test_nbpf_run_holds_a_change_while_the_radio_transmits(tmp_path, monkeypatch):
-    monkeypatch.setenv("NBPF_RUNTIME_DIR", str(tmp_path))
+def test_nbpf_run_holds_a_change_while_the_radio_transmits(tmp_path):
     radio = RADIOS["icom"]()
     with (
         Cable(tmp_path, radio).plug_in() as cable,

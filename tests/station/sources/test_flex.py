@@ -6,13 +6,12 @@ import re
 
 import pytest
 
-from nbpf.station.sources import flex_interlock, pushed, source_for
+from nbpf.station.sources import flex_interlock, pushed
 from nbpf.station.sources.base import Inhibitor, Reading
 from nbpf.station.sources.flex import MAX_LINE_BYTES
 from tests.station.sources.coroutines import in_event_loop
 from tests.station.sources.flex_radio import IDLE, SLICE_A, FlexRadio
-from tests.station.sources.pushing import distinct, hurried, until  # noqa: F401
-from tests.station.sources.scripted import Follower, following
+from tests.station.sources.following import Follower, distinct, following, until
 
 pytestmark = pytest.mark.usefixtures("hurried")
 
@@ -22,23 +21,20 @@ LISTENING = {"sub slice all", "sub tx all", "keepalive enable", "ping"}
 INTERLOCKING = r"interlock (create type=ANT \S+ \S+ \S+|(ready|not_ready|remove) 0000002[AB])"
 
 
+class PassingOn(Follower):
+    """As the service does when this is the radio's only source."""
+
+    def hear(self, news):
+        super().hear(news)
+        self.source.set_passed_on(news if isinstance(news, Reading) else None)
+
+
 @contextlib.asynccontextmanager
 async def interlocked(radio):
-    source, follower = source_for(f"{radio.url}?interlock"), Follower()
-    assert isinstance(source, Inhibitor)
-
-    def tell(news):
-        follower.news.append(news)
-        source.set_passed_on(news if isinstance(news, Reading) else None)
-
-    task = asyncio.create_task(source.follow(tell, lambda: False))
-    try:
+    async with following(f"{radio.url}?interlock", PassingOn) as follower:
+        assert isinstance(follower.source, Inhibitor)
         await follower.reading(A, A, False)
-        yield source, follower
-    finally:
-        task.cancel()
-        with contextlib.suppress(asyncio.CancelledError):
-            await task
+        yield follower.source, follower
     assert all(c in LISTENING or re.fullmatch(INTERLOCKING, c) for c in radio.commands)
 
 

@@ -8,7 +8,7 @@ import xmlrpc.client
 import pytest
 
 from tests.station.sources.coroutines import in_event_loop
-from tests.station.sources.datagrams import following
+from tests.station.sources.following import started
 
 M40, M20, M15, FAKE = 7_010_000, 14_074_000, 21_074_000, 14_070_000
 SIMPLEX, SPLIT = (M20, M20, False), (M40, M20, False)
@@ -60,7 +60,7 @@ async def flrig(options="", **radio):
     stand_in = StandIn(**radio)
     async with await asyncio.start_server(stand_in.serve, "127.0.0.1", 0) as server:
         port = server.sockets[0].getsockname()[1]
-        async with following(f"flrig://127.0.0.1:{port}?poll_ms=5{options}") as told:
+        async with started(f"flrig://127.0.0.1:{port}?poll_ms=5{options}") as told:
             yield stand_in, told
 
 
@@ -79,7 +79,7 @@ async def flrig(options="", **radio):
 @in_event_loop
 async def test_each_state_of_the_radio(radio, expected):
     async with flrig(**radio) as (_, told):
-        await told.until(expected)
+        await told.replay(expected)
 
 
 @at_every_point_of_a_poll
@@ -87,10 +87,10 @@ async def test_each_state_of_the_radio(radio, expected):
 async def test_an_offline_radio_gives_neither_the_fake_frequency_nor_an_unkey(questions):
     async with flrig(ptt=1) as (stand_in, told):
         stand_in.change_after(questions, {"xcvr": ""})
-        await told.until("radio_off")
+        await told.replay("radio_off")
         assert set(told.readings) == {(M20, M20, True)}
         stand_in.change_after(0, {"xcvr": "IC-7300", "ptt": 0})
-        await told.until(SIMPLEX)
+        await told.replay(SIMPLEX)
 
 
 @at_every_point_of_a_poll
@@ -98,7 +98,7 @@ async def test_an_offline_radio_gives_neither_the_fake_frequency_nor_an_unkey(qu
 async def test_a_drop_out_of_one_question_never_gives_the_fake_frequency(questions):
     async with flrig() as (stand_in, told):
         stand_in.change_after(questions, {"xcvr": ""}, {"xcvr": "IC-7300", "vfoA": M15})
-        await told.until((M15, M15, False))
+        await told.replay((M15, M15, False))
         assert set(told.readings) == {SIMPLEX, (M15, M15, False)}
 
 
@@ -107,9 +107,9 @@ async def test_a_drop_out_of_one_question_never_gives_the_fake_frequency(questio
 async def test_vfos_swapped_for_a_split_transmission_are_not_followed(questions):
     async with flrig(split=1) as (stand_in, told):
         stand_in.change_after(questions, {"ptt": 1, "AB": "B"})
-        await told.until((M40, M20, True))
+        await told.replay((M40, M20, True))
         stand_in.change_after(questions, {"ptt": 0, "AB": "A"})
-        await told.until(SPLIT)
+        await told.replay(SPLIT)
         assert set(told.readings) == {SPLIT, (M40, M20, True)}
 
 
@@ -119,7 +119,7 @@ async def test_the_key_line_freezes_split_before_flrig_knows_of_the_transmission
         told.on_air = True
         stand_in.radio["AB"] = "B"
         for _ in range(5):
-            await told.until(SPLIT)
+            await told.replay(SPLIT)
         assert set(told.readings) == {SPLIT}
 
 
@@ -128,7 +128,7 @@ async def test_the_key_line_freezes_split_before_flrig_knows_of_the_transmission
 async def test_key_then_qsy_is_never_seen_as_an_unkeyed_qsy(questions):
     async with flrig() as (stand_in, told):
         stand_in.change_after(questions, {"ptt": 1, "vfoA": M15})
-        await told.until((M15, M15, True))
+        await told.replay((M15, M15, True))
         assert (M15, M15, False) not in told.readings
 
 
@@ -146,16 +146,16 @@ BAD_REPLIES = {
 @in_event_loop
 async def test_a_bad_reply_is_reported_and_got_over(raw):
     async with flrig(raw=raw) as (stand_in, told):
-        assert (await told.until("bad_reply")).message.isprintable()
+        assert (await told.replay("bad_reply")).message.isprintable()
         assert not told.readings
         stand_in.radio["raw"] = None
-        await told.until(SIMPLEX)
+        await told.replay(SIMPLEX)
 
 
 @pytest.mark.parametrize("http", ["1.1", "1.0"], ids=["hangs", "hangs up"])
 @in_event_loop
 async def test_no_reply_is_reported_and_got_over(http):
     async with flrig("&timeout_ms=100", raw=b"", http=http) as (stand_in, told):
-        await told.until("unreachable")
+        await told.replay("unreachable")
         stand_in.radio["raw"] = None
-        await told.until(SIMPLEX)
+        await told.replay(SIMPLEX)

@@ -5,19 +5,14 @@ import socket
 
 import pytest
 
-from nbpf.station.sources import n1mm, source_for, udp
+from nbpf.station.sources import n1mm, source_for
 from nbpf_core.errors import NbpfError
 from tests.station.sources.coroutines import in_event_loop
-from tests.station.sources.datagrams import following, free_udp_port, send, sending_socket
+from tests.station.sources.datagrams import send, sending_socket
+from tests.station.sources.following import started
 
 M40, M20, M15 = [(freq_hz, freq_hz, False) for freq_hz in (7_010_000, 14_025_000, 21_025_000)]
 KEYED = (14_025_000, 14_025_000, True)
-
-
-@pytest.fixture
-def port(monkeypatch):
-    monkeypatch.setattr(udp, "TICK_S", 0.01)
-    return free_udp_port()
 
 
 def info(freq=1402500, encoding="utf-8", **changes):
@@ -53,10 +48,10 @@ FORMS = {
 @pytest.mark.parametrize(("datagram", "expected"), FORMS.values(), ids=FORMS)
 @in_event_loop
 async def test_each_form_is_read(port, datagram, expected):
-    async with following(f"n1mm://:{port}?station=pc1") as told:
-        await told.until("radio_off")
+    async with started(f"n1mm://:{port}?station=pc1") as told:
+        await told.replay("radio_off")
         send(port, datagram)
-        await told.until(expected)
+        await told.replay(expected)
 
 
 @pytest.mark.parametrize(
@@ -66,10 +61,10 @@ async def test_each_form_is_read(port, datagram, expected):
 )
 @in_event_loop
 async def test_a_logger_that_has_lost_its_radio_gives_no_unkey(port, change):
-    async with following(f"n1mm://:{port}") as told:
+    async with started(f"n1mm://:{port}") as told:
         send(port, info(IsTransmitting=True), info(**change))
-        await told.until(KEYED)
-        assert "behind" in (await told.until("radio_off")).message
+        await told.replay(KEYED)
+        assert "behind" in (await told.replay("radio_off")).message
         assert set(told.readings) == {KEYED}
 
 
@@ -90,22 +85,22 @@ JUNK = {
 @pytest.mark.parametrize("junk", JUNK.values(), ids=JUNK)
 @in_event_loop
 async def test_junk_changes_nothing(port, junk):
-    async with following(f"n1mm://:{port}") as told:
+    async with started(f"n1mm://:{port}") as told:
         send(port, info(), junk, info(2102500))
-        first = await told.until(M20)
-        last = await told.until(M15)
+        first = await told.replay(M20)
+        last = await told.replay(M15)
         assert set(told.news[told.news.index(first) :]) == {first, last}
 
 
 @in_event_loop
 async def test_so2r_radios_share_a_port_and_one_may_leave(port):
-    async with following(f"n1mm://:{port}?radio=2") as second:
-        async with following(f"n1mm://localhost:{port}?radio=1&from=127.0.0.1") as first:
+    async with started(f"n1mm://:{port}?radio=2") as second:
+        async with started(f"n1mm://localhost:{port}?radio=1&from=127.0.0.1") as first:
             send(port, info(), info(701000, RadioNr=2))
-            await first.until(M20)
-            await second.until(M40)
+            await first.replay(M20)
+            await second.replay(M40)
         send(port, info(2102500, RadioNr=2))
-        await second.until(M15)
+        await second.replay(M15)
     assert (set(first.readings), set(second.readings)) == ({M20}, {M40, M15})
     with socket.socket(type=socket.SOCK_DGRAM) as successor:
         successor.bind(("127.0.0.1", port))
@@ -113,32 +108,32 @@ async def test_so2r_radios_share_a_port_and_one_may_leave(port):
 
 @in_event_loop
 async def test_so2v_follows_the_vfo_with_transmit_focus(port):
-    async with following(f"n1mm://:{port}?radio=active") as told:
+    async with started(f"n1mm://:{port}?radio=active") as told:
         send(port, info(), info(701000, RadioNr=2))
         send(port, info(701000, ActiveRadioNr=2), info(2102500, RadioNr=2, ActiveRadioNr=2))
-        await told.until(M15)
+        await told.replay(M15)
         assert set(told.readings) == {M20, M15}
 
 
 @in_event_loop
 async def test_other_stations_and_senders_are_passed_over(port):
-    async with following(f"n1mm://:{port}?station=Run+1&from=127.0.0.1") as told:
+    async with started(f"n1mm://:{port}?station=Run+1&from=127.0.0.1") as told:
         send(port, info(701000, StationName="Run 1"), sender="127.0.0.2")
         send(port, info(701000, StationName="Mult\n\u202e2"))
-        assert "hears 'Mult??2'" in (await told.until("bad_reply")).message
+        assert "hears 'Mult??2'" in (await told.replay("bad_reply")).message
         send(port, info(StationName="RUN 1"))
-        await told.until(M20)
+        await told.replay(M20)
         assert set(told.readings) == {M20}
 
 
 @in_event_loop
 async def test_of_two_stations_neither_is_guessed_at_or_unkeys_the_other(port):
-    async with following(f"n1mm://:{port}?stale_s=1") as told:
+    async with started(f"n1mm://:{port}?stale_s=1") as told:
         send(port, info(IsTransmitting=True))
-        await told.until(KEYED)
-        await told.until("radio_off")
+        await told.replay(KEYED)
+        await told.replay("radio_off")
         send(port, info(701000, StationName="PC2"))
-        assert "station=NAME" in (await told.until("bad_reply")).message
+        assert "station=NAME" in (await told.replay("bad_reply")).message
         assert set(told.readings) == {KEYED}
 
 
@@ -146,12 +141,12 @@ async def test_of_two_stations_neither_is_guessed_at_or_unkeys_the_other(port):
 async def test_only_a_logger_with_a_heartbeat_goes_stale(port, monkeypatch):
     monkeypatch.setattr(n1mm, "STALE_S", 0.1)
     async with (
-        following(f"n1mm://:{port}?station=pc1") as beating,
-        following(f"n1mm://:{port}?station=linux") as quiet,
+        started(f"n1mm://:{port}?station=pc1") as beating,
+        started(f"n1mm://:{port}?station=linux") as quiet,
     ):
         send(port, info(app="NOT1MM", StationName="linux"), info())
-        await beating.until(M20)
-        await beating.until("radio_off")
+        await beating.replay(M20)
+        await beating.replay("radio_off")
         count = len(quiet.readings)
         await asyncio.sleep(0.1)
         assert len(quiet.readings) > count
@@ -160,15 +155,15 @@ async def test_only_a_logger_with_a_heartbeat_goes_stale(port, monkeypatch):
 
 
 @in_event_loop
-async def test_a_busy_port_is_retried(port):
+async def test_a_busy_port_is_retried():
     with sending_socket() as squatter:
         port = squatter.getsockname()[1]
-        async with following(f"n1mm://:{port}?unit_hz=1") as told:
-            await told.until("port_busy")
+        async with started(f"n1mm://:{port}?unit_hz=1") as told:
+            await told.replay("port_busy")
             squatter.close()
-            await told.until("radio_off")
+            await told.replay("radio_off")
             send(port, info(14_025_000))
-            await told.until(M20)
+            await told.replay(M20)
 
 
 @in_event_loop
@@ -176,7 +171,7 @@ async def test_a_port_can_be_shared_with_another_program(port):
     with socket.socket(type=socket.SOCK_DGRAM) as other:
         other.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
         other.bind(("127.0.0.1", port))
-        async with following(f"n1mm://:{port}?share") as told:
+        async with started(f"n1mm://:{port}?share") as told:
             assert told.news[0].cause == "radio_off"
 
 

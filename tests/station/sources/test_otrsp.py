@@ -10,8 +10,7 @@ from nbpf.station.sources import Reading, source_for
 from nbpf_core.errors import NbpfError
 from tests.station.sources.cable import Cable
 from tests.station.sources.coroutines import in_event_loop
-from tests.station.sources.pushing import until
-from tests.station.sources.scripted import following
+from tests.station.sources.following import following, until
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs pseudo-terminals")
 

@@ -5,7 +5,7 @@ import pytest
 from tests.peers import require_program
 from tests.station.sources.coroutines import in_event_loop
 from tests.station.sources.daemon import Daemon
-from tests.station.sources.scripted import following
+from tests.station.sources.following import following
 
 DUMMY_START_HZ = 145_000_000
 

@@ -8,8 +8,7 @@ from aiohttp import WSMsgType
 from nbpf.station.sources import Outage, pushed
 from nbpf.station.sources.tci import MAX_MESSAGE_BYTES
 from tests.station.sources.coroutines import in_event_loop
-from tests.station.sources.pushing import distinct, hurried, until  # noqa: F401
-from tests.station.sources.scripted import following
+from tests.station.sources.following import distinct, following, until
 from tests.station.sources.tci_server import TciServer
 
 pytestmark = pytest.mark.usefixtures("hurried")
