@@ -9,6 +9,7 @@ _FIRST_RETRY_S = 0.1
 _SLOWEST_RETRY_S = 1.0
 
 NO_PTT = "cannot see PTT, so only the key line and the RF detector can hold a change"
+NO_SPLIT = "cannot see split, so the filter follows the receive frequency"
 
 Cause = Literal["unreachable", "port_busy", "no_permission", "bad_port", "radio_off", "bad_reply"]
 

@@ -8,16 +8,10 @@ from dataclasses import replace
 from typing import NoReturn
 
 from nbpf.station.sources import pushed
-from nbpf.station.sources.base import (
-    Listener,
-    OnAir,
-    Outage,
-    OutageError,
-    Reading,
-    keep_trying,
-)
+from nbpf.station.sources.base import Listener, OnAir, Outage, OutageError, Reading, keep_trying
 from nbpf.station.sources.flex_interlock import Interlock, OnReply
 from nbpf.station.sources.flex_status import FlexStatus
+from nbpf.station.sources.network import host_and_port, unreachable, why_not_connected
 from nbpf.station.sources.url import FollowUrl
 
 DEFAULT_PORT = 4992
@@ -37,7 +31,7 @@ def from_url(url: FollowUrl) -> "Flex":
 
 class Flex:
     def __init__(self, host: str, port: int, interlock: Interlock | None) -> None:
-        self.name = pushed.name_at("FlexRadio", host, port)
+        self.name = f"FlexRadio at {host_and_port(host, port)}"
         self._address = host, port
         self._interlock = interlock
         self._status = FlexStatus(was_keyed=False)
@@ -60,7 +54,7 @@ class Flex:
             self._status = FlexStatus(self._status.keyed)
             await _Connection(self.name, *streams, self._status, self._interlock, tell).run()
         except (OSError, EOFError) as error:
-            raise pushed.unreachable(self.name, error, _REMEDY) from error
+            raise unreachable(self.name, why_not_connected(error), _REMEDY) from error
 
 
 class _Connection:

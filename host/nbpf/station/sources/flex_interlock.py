@@ -29,17 +29,17 @@ class Interlock:
         self.limits: tuple[str, ...] = ()
         self._antennas = antennas
         self._allowed = False
-        self._own_region: object = None
-        self._judged_region: object = None
-        self._region: object = None  # None unless those two are known, and agree
-        self._answered = False
+        self._own_region: pushed.Region = None  # where the radio says that it will transmit
+        self._judged_region: pushed.Region = None  # where the controller has been told so
+        self._region: pushed.Region = None  # None unless those two are known, and agree
+        self._answered = False  # the controller has spoken since the region changed
         self._waits: dict[str, asyncio.TimerHandle] = {}
         self._send: Send | None = None
         self._name = ""
         self._id: str | None = None
         self._ready = True
         self._leaving = False
-        self._orphans: dict[str, str] = {}
+        self._orphans: dict[str, str] = {}  # the id of each lost connection's interlock, by name
 
     def set_allowed(self, allowed: bool) -> None:
         self._allowed, self._answered = allowed, True
@@ -100,7 +100,10 @@ class Interlock:
         def on_reply(accepted: bool, text: str) -> None:
             if accepted and _ID.fullmatch(text):
                 self._id, self._ready = text, True  # type ANT starts ready
-                (self.remove if self._leaving else self._update)()
+                if self._leaving:
+                    self.remove()
+                else:
+                    self._update()
             elif not accepted and words[1:] and not self._leaving:
                 self._create(words[1:])
             else:

@@ -33,7 +33,7 @@ class _Slice:
     def tx_hz(self) -> int | None:
         if self.freq_hz is None:
             return None
-        return min(max(self.freq_hz + self.xit_hz * self.xit_on, 1), MAX_FREQ_HZ)
+        return pushed.with_xit_hz(self.freq_hz, self.xit_hz if self.xit_on else 0)
 
     def update(self, keys: dict[str, str]) -> None:
         if _MHZ.fullmatch(mhz := keys.get("RF_frequency", "")):

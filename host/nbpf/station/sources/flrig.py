@@ -13,12 +13,17 @@ from typing import NoReturn
 from nbpf.station.sources.base import Listener, OnAir, OutageError, Reading, keep_trying
 from nbpf.station.sources.flat_xml import frequency_hz
 from nbpf.station.sources.flrig_link import Getter, Link
+from nbpf.station.sources.network import (
+    host_and_port,
+    poll_times_ms,
+    unreachable,
+    why_not_connected,
+)
 from nbpf.station.sources.url import FollowUrl
 from nbpf_core.bands import is_digits, quoted
 
 DEFAULT_PORT = 12345
 POLL_MS = 100
-TIMEOUT_MS = 2500
 
 _FAKE_HZ = 14_070_000
 _NO_RADIO = ("", "NONE")  # NONE until a radio is chosen in flrig
@@ -26,11 +31,7 @@ _LIMITS = ("sees PTT at the radio only as often as flrig polls for it, so wire t
 
 
 def from_url(url: FollowUrl) -> "Flrig":
-    return Flrig(
-        *url.address(DEFAULT_PORT),
-        poll_ms=url.number("poll_ms", 5, 2000) or POLL_MS,
-        timeout_ms=url.number("timeout_ms", 100, 30_000) or TIMEOUT_MS,
-    )
+    return Flrig(*url.address(DEFAULT_PORT), *poll_times_ms(url, POLL_MS))
 
 
 @dataclass
@@ -41,8 +42,7 @@ class Flrig:
     timeout_ms: int
 
     def __post_init__(self) -> None:
-        self.name = "flrig at " + (f"[{self.host}]" if ":" in self.host else self.host)
-        self.name += f":{self.port}"
+        self.name = f"flrig at {host_and_port(self.host, self.port)}"
 
     async def follow(self, tell: Listener, on_air: OnAir) -> NoReturn:
         await keep_trying(partial(self._attempt, on_air), tell)
@@ -56,13 +56,10 @@ class Flrig:
                     reading = await poller.poll()
                 tell(reading)
                 await asyncio.sleep(self.poll_ms / 1000)
+        except TimeoutError as error:
+            raise unreachable(self.name, f"no reply in {self.timeout_ms} ms") from error
         except (OSError, EOFError) as error:
-            late = isinstance(error, TimeoutError)
-            detail = f"no reply in {self.timeout_ms} ms" if late else "no connection"
-            raise OutageError(
-                "unreachable",
-                f"{self.name} is unreachable ({detail}): start it, or check the address",
-            ) from error
+            raise unreachable(self.name, why_not_connected(error)) from error
         finally:
             link.close()
 

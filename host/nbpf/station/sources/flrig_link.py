@@ -6,6 +6,7 @@ from typing import Literal
 
 from nbpf.station.sources.base import OutageError
 from nbpf.station.sources.flat_xml import read_fields
+from nbpf.station.sources.network import NEXT_ADDRESS_AFTER_S, host_and_port
 from nbpf_core.bands import quoted
 
 # The allow-list. Each is called as `rig.get_NAME`.
@@ -25,9 +26,9 @@ class Link:
         self._port = port
         self._streams: tuple[asyncio.StreamReader, asyncio.StreamWriter] | None = None
 
-    async def open(self) -> tuple[asyncio.StreamReader, asyncio.StreamWriter]:
+    async def _open(self) -> tuple[asyncio.StreamReader, asyncio.StreamWriter]:
         self._streams = self._streams or await asyncio.open_connection(
-            self._host, self._port, limit=_MAX_PART_BYTES, happy_eyeballs_delay=0.25
+            self._host, self._port, limit=_MAX_PART_BYTES, happy_eyeballs_delay=NEXT_ADDRESS_AFTER_S
         )
         return self._streams
 
@@ -54,11 +55,11 @@ class Link:
         )
 
     async def _post(self, method: str) -> bytes:
-        reader, writer = await self.open()
-        host = f"[{self._host}]" if ":" in self._host else self._host.encode("idna").decode()
+        reader, writer = await self._open()
+        host = host_and_port(self._host.encode("idna").decode(), self._port)
         call = f'<?xml version="1.0"?><methodCall><methodName>{method}</methodName></methodCall>'
         writer.write(
-            f"POST /RPC2 HTTP/1.1\r\nHost: {host}:{self._port}\r\nContent-Type: text/xml\r\n"
+            f"POST /RPC2 HTTP/1.1\r\nHost: {host}\r\nContent-Type: text/xml\r\n"
             f"Content-length: {len(call)}\r\n\r\n{call}".encode()
         )
         try:

@@ -4,7 +4,15 @@ from dataclasses import dataclass
 from functools import partial
 from typing import NoReturn
 
-from nbpf.station.sources.base import NO_PTT, Listener, OnAir, Outage, Reading, keep_trying
+from nbpf.station.sources.base import (
+    NO_PTT,
+    NO_SPLIT,
+    Listener,
+    OnAir,
+    Outage,
+    Reading,
+    keep_trying,
+)
 from nbpf.station.sources.flat_xml import frequency_hz, read_fields
 from nbpf.station.sources.senders import MAX_STALE_S, Senders, without_frequency
 from nbpf.station.sources.udp import Datagram, Endpoint
@@ -18,7 +26,6 @@ _ACTIVE = "active"
 _TRUTH = {"true": True, "1": True, "false": False, "0": False}
 _ADVICE = "start the logger, and have it send its radio data to this address"
 _OWN_PTT = "may not see PTT from a microphone or footswitch, so wire the key line"
-_NO_SPLIT = "cannot see split, so the filter follows the receive frequency"
 _NO_HEARTBEAT = "cannot tell a quiet logger from a closed one, so the last frequency stands"
 
 
@@ -60,14 +67,15 @@ class N1mm:
         if not senders.is_wanted(station):
             return
         number = fields.get("RadioNr") or "1"
-        if number != (fields.get("ActiveRadioNr") or "1" if self.radio == _ACTIVE else self.radio):
+        active = fields.get("ActiveRadioNr") or "1"
+        if number != (active if self.radio == _ACTIVE else self.radio):
             senders.note_stranger(f"radio {quoted(number)}")
             return
         sender = (station, datagram.sender)
         is_not1mm = fields.get("app", "").lower() == "not1mm"
         stale_s = (0 if is_not1mm else STALE_S) if self.stale_s is None else self.stale_s
         ptt = _truth(fields, "IsTransmitting")
-        limits = (NO_PTT, _NO_SPLIT) if is_not1mm else (NO_PTT if ptt is None else _OWN_PTT,)
+        limits = (NO_PTT, NO_SPLIT) if is_not1mm else (NO_PTT if ptt is None else _OWN_PTT,)
         keyed = senders.is_keyed(sender) if ptt is None else ptt
         news = self._news(fields, keyed, limits if stale_s else (*limits, _NO_HEARTBEAT))
         senders.hear(sender, stale_s, news)

@@ -15,10 +15,7 @@ MAX_LINE_BYTES = 64
 _REPEAT_S = 0.5
 _BAND_CODES = dict(enumerate((*HF_BANDS, "6m"), start=1))  # as in Yaesu's band data
 _BAND_WORDS = (*BAND_EDGES_HZ, *(band.removesuffix("m") for band in BAND_EDGES_HZ))
-_LIMITS = (
-    NO_PTT,
-    "cannot see the frequency, split, or whether the logger is still running",
-)
+_LIMITS = (NO_PTT, "cannot see the frequency, split, or whether the logger is still running")
 _AUX = re.compile(r"AUX([12])([0-9]{1,3})")
 _BAND = re.compile(r"BAND([12])([0-9]{1,5}(?:\.[0-9]*)?)")
 _FOCUS = re.compile(r"TX[12]|RX[12][SR]?")

@@ -2,13 +2,12 @@
 
 import asyncio
 import math
-import socket
 import time
 from collections.abc import Awaitable, Callable
 from typing import NoReturn, TypeVar
 
 from nbpf.station.sources.base import Listener, Outage, OutageError, Reading
-from nbpf_core.bands import BAND_EDGES_HZ, default_window_hz
+from nbpf_core.bands import BAND_EDGES_HZ, MAX_FREQ_HZ, default_window_hz
 
 CONNECT_S = 3.0
 PING_S = 0.5
@@ -21,10 +20,11 @@ GOODBYE_S = 0.5
 _WINDOWS_HZ = {band: default_window_hz(band) for band in BAND_EDGES_HZ}
 _OUT_OF_BAND_STEP_HZ = 100_000
 
+Region = str | int | None  # a band, a step outside the bands, or unknown
 Message = TypeVar("Message")
 
 
-def region(freq_hz: int | None) -> str | int | None:
+def region(freq_hz: int | None) -> Region:
     """The same for two frequencies that surely use the same filter."""
     if freq_hz is None:
         return None
@@ -34,15 +34,8 @@ def region(freq_hz: int | None) -> str | int | None:
     return freq_hz // _OUT_OF_BAND_STEP_HZ
 
 
-def name_at(kind: str, host: str, port: int) -> str:
-    return f"{kind} at [{host}]:{port}" if ":" in host else f"{kind} at {host}:{port}"
-
-
-def unreachable(name: str, error: Exception, remedy: str) -> OutageError:
-    """Nothing that the peer said is quoted."""
-    unknown = isinstance(getattr(error, "os_error", error), socket.gaierror)
-    detail = "unknown host" if unknown else "no connection"
-    return OutageError("unreachable", f"{name} is unreachable ({detail}): {remedy}")
+def with_xit_hz(dial_hz: int, xit_hz: int) -> int:
+    return min(max(dial_hz + xit_hz, 1), MAX_FREQ_HZ)
 
 
 class Teller:
@@ -56,7 +49,11 @@ class Teller:
         self._timer: asyncio.TimerHandle | None = None
 
     def offer(self, reading: Reading, may_be_half: bool = False, is_whole: bool = False) -> None:
-        """The first reading always waits, and a transmission never does."""
+        """The first reading always waits, and a transmission never does.
+
+        `may_be_half`: more of this change may follow. `is_whole`: the radio has itself named its
+        transmit frequency, which ends any wait.
+        """
         told = self._told
         if told is None:
             wait = True
@@ -94,7 +91,7 @@ class Teller:
         self._tell(reading)
 
 
-def _regions(reading: Reading) -> tuple[object, object]:
+def _regions(reading: Reading) -> tuple[Region, Region]:
     return region(reading.tx_hz), region(reading.rx_hz)
 
 

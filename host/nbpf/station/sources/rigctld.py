@@ -6,34 +6,42 @@ it. In split it must also have been read unkeyed, as some radios swap VFOs to tr
 """
 
 import asyncio
-import socket
 import time
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from typing import NoReturn
 
-from nbpf.station.sources.base import NO_PTT, Listener, OnAir, OutageError, Reading, keep_trying
+from nbpf.station.sources.base import (
+    NO_PTT,
+    NO_SPLIT,
+    Listener,
+    OnAir,
+    OutageError,
+    Reading,
+    keep_trying,
+)
+from nbpf.station.sources.network import (
+    host_and_port,
+    poll_times_ms,
+    unreachable,
+    why_not_connected,
+)
 from nbpf.station.sources.rigctld_link import Link, RadioSilentError
 from nbpf.station.sources.url import FollowUrl
 
 DEFAULT_PORT = 4532
 POLL_MS = 40
-TIMEOUT_MS = 2500
 SPLIT_REFRESH_S = 1.0
 QSY_HZ = 100_000  # a jump of the receiver this large is not just the tuning knob
 
-_NO_SPLIT = "cannot see split, so the filter follows the receive frequency"
 _NO_SPLIT_FREQ = "cannot see the split transmit frequency, so the filter follows the receive one"
 _NO_CACHE = "cannot set this daemon's cache time, so cache_ms has no effect"
 
 
 def from_url(url: FollowUrl) -> "Rigctld":
-    host, port = url.address(DEFAULT_PORT)
     return Rigctld(
-        host,
-        port,
-        poll_ms=url.number("poll_ms", 5, 2000) or POLL_MS,
-        timeout_ms=url.number("timeout_ms", 100, 30_000) or TIMEOUT_MS,
+        *url.address(DEFAULT_PORT),
+        *poll_times_ms(url, POLL_MS),
         cache_ms=url.number("cache_ms", 0, 5000),
         split_freq=url.switch("split_freq", default=True),
     )
@@ -49,8 +57,7 @@ class Rigctld:
     split_freq: bool
 
     def __post_init__(self) -> None:
-        host = f"[{self.host}]" if ":" in self.host else self.host
-        self.name = f"rigctld at {host}:{self.port}"
+        self.name = f"rigctld at {host_and_port(self.host, self.port)}"
         self._last = Reading(None, None, transmitting=False)
 
     async def follow(self, tell: Listener, on_air: OnAir) -> NoReturn:
@@ -62,14 +69,13 @@ class Rigctld:
             async with asyncio.timeout(self.timeout_ms / 1000):
                 link = await Link.open(self.name, self.host, self.port)
         except OSError as error:
-            unknown = isinstance(error, socket.gaierror)
-            raise self._unreachable("unknown host" if unknown else "no connection") from error
+            raise unreachable(self.name, why_not_connected(error)) from error
         try:
             await self._poll_for_ever(link, tell, on_air)
         except TimeoutError as error:
             raise RadioSilentError(self.name, f"no reply in {self.timeout_ms} ms") from error
         except OSError as error:
-            raise self._unreachable("connection closed") from error
+            raise unreachable(self.name, "connection closed") from error
         finally:
             link.close()
 
@@ -85,11 +91,6 @@ class Rigctld:
             tell(self._last)
             await asyncio.sleep(self.poll_ms / 1000)
 
-    def _unreachable(self, detail: str) -> OutageError:
-        return OutageError(
-            "unreachable", f"{self.name} is unreachable ({detail}): start it, or check the address"
-        )
-
 
 class _Poller:
     """Turns one connection's answers into readings."""
@@ -99,7 +100,7 @@ class _Poller:
         self._on_air = on_air
         self._link = link
         self._may_ask_tx = split_freq
-        self._limits: tuple[str, ...] = ()
+        self._limits: set[str] = set()
         self._split: bool | None = None  # None: unknown, so the next frequency cannot count
         self._keyed = False
         self._tx_due_at_s = 0.0
@@ -117,16 +118,17 @@ class _Poller:
             await self._read_ptt()
             if not self._keyed:
                 raise
-        if frequencies is None:
+        if frequencies is None:  # only while keyed
             self._tx_due_at_s = 0.0
-            return replace(
-                last, transmitting=True, limits=self._limits, sees_ptt=NO_PTT not in self._limits
-            )
-        return Reading(*frequencies, self._keyed, self._limits, sees_ptt=NO_PTT not in self._limits)
+            frequencies = last.tx_hz, last.rx_hz
+        limits = tuple(sorted(self._limits))
+        return Reading(*frequencies, self._keyed, limits, sees_ptt=NO_PTT not in limits)
 
     def note_limit(self, limit: str, applies: bool) -> None:
-        if applies != (limit in self._limits):
-            self._limits = tuple(sorted(set(self._limits) ^ {limit}))
+        if applies:
+            self._limits.add(limit)
+        else:
+            self._limits.discard(limit)
 
     async def _frequencies(self, last: Reading) -> tuple[int | None, int | None] | None:
         """Transmit and receive frequency, or None if what was read cannot be trusted."""
@@ -167,7 +169,7 @@ class _Poller:
         """Read split, then PTT. True if the frequency read just before them can be trusted."""
         was_split, was_keyed = self._split, self._keyed
         split = await self._link.read("s")
-        self.note_limit(_NO_SPLIT, split is None)
+        self.note_limit(NO_SPLIT, split is None)
         self._split = bool(split)
         await self._read_ptt()
         steady = self._split == was_split and not (self._split and (was_keyed or self._keyed))

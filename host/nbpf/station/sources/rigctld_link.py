@@ -4,10 +4,11 @@ import asyncio
 import re
 
 from nbpf.station.sources.base import OutageError
+from nbpf.station.sources.network import NEXT_ADDRESS_AFTER_S
 from nbpf_core.bands import MAX_FREQ_HZ, quoted
 
 # The allow-list: each read command, and the label of the line that holds its answer.
-READS = {"f": "Frequency", "s": "Split", "i": "TX Frequency", "t": "PTT"}
+_READS = {"f": "Frequency", "s": "Split", "i": "TX Frequency", "t": "PTT"}
 
 _MAX_LINE_BYTES = 256
 _MAX_REPLY_LINES = 8
@@ -54,9 +55,8 @@ class Link:
 
     @classmethod
     async def open(cls, name: str, host: str, port: int) -> "Link":
-        # `localhost` is two addresses, and Windows takes seconds to give up on the first.
         streams = await asyncio.open_connection(
-            host, port, limit=_MAX_LINE_BYTES, happy_eyeballs_delay=0.25
+            host, port, limit=_MAX_LINE_BYTES, happy_eyeballs_delay=NEXT_ADDRESS_AFTER_S
         )
         return cls(name, *streams)
 
@@ -78,8 +78,8 @@ class Link:
         return self._has_cache and (await self._ask(f"\\set_cache {cache_ms:d}"))[0] == 0
 
     async def read(self, command: str) -> int | None:
-        """The answer to one of READS, or None if this radio has no such reading."""
-        label = READS[command]
+        """The answer to one of _READS, or None if this radio has no such reading."""
+        label = _READS[command]
         status, fields = await self._ask(command + self._vfo)
         if status in _UNSUPPORTED:
             return None

@@ -15,7 +15,8 @@ from pathlib import Path
 
 import serial
 
-from nbpf.station.ports import PORT_ERRORS, cannot_open
+from nbpf.serial_errors import PORT_ERRORS
+from nbpf.station.ports import cannot_open
 from nbpf.station.sources.base import OutageError
 from nbpf.station.sources.url import FollowUrl
 from nbpf_core.input_settings import CAT_BAUDS

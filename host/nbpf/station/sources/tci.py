@@ -24,6 +24,7 @@ from nbpf.station.sources.base import (
     Reading,
     keep_trying,
 )
+from nbpf.station.sources.network import host_and_port, unreachable, why_not_connected
 from nbpf.station.sources.url import FollowUrl
 from nbpf_core.bands import MAX_FREQ_HZ
 
@@ -35,6 +36,7 @@ _REMEDY = "turn on its TCI server, and check the port (often 50001 or 40001)"
 _NO_SPLIT = "does not tell split, so the filter follows VFO A"
 _ONE_OF_MANY = "does not tell which transceiver will transmit: choose one with ?trx="
 
+_KEYS = ("trx", "tune")  # the switches that mean a transmission
 _SWITCH = re.compile(r"(trx|tune|split_enable|xit_enable):([0-7]),(true|false)(?:,.*)?")
 _VFO = re.compile(r"vfo:([0-7]),([01]),([0-9]{1,12})(?:\.[0-9]*)?")
 _XIT = re.compile(r"xit_offset:([0-7]),([-+]?[0-9]{1,5})")
@@ -53,8 +55,8 @@ def _queries(trx: int) -> list[str]:
 
 class Tci:
     def __init__(self, host: str, port: int, trx: int | None) -> None:
-        self.name = pushed.name_at("TCI", host, port)
-        self._url = f"ws://[{host}]:{port}/" if ":" in host else f"ws://{host}:{port}/"
+        self.name = f"TCI at {host_and_port(host, port)}"
+        self._url = f"ws://{host_and_port(host, port)}/"
         self._trx = trx
         self._radio = _Radio(trx, was_keyed=False)
 
@@ -80,7 +82,7 @@ class Tci:
         except aiohttp.ClientResponseError as error:
             raise self._not_tci() from error
         except (aiohttp.ClientError, OSError) as error:
-            raise pushed.unreachable(self.name, error, _REMEDY) from error
+            raise unreachable(self.name, why_not_connected(error), _REMEDY) from error
 
     async def _listen(self, link: aiohttp.ClientWebSocketResponse, teller: pushed.Teller) -> None:
         self._radio = radio = _Radio(self._trx, self._radio.keyed)
@@ -151,14 +153,17 @@ class _Radio:
         """A new connection is no unkey (S9)."""
         return self._keyed_trx() is not None or (self._was_keyed and not self._tells_ptt())
 
-    def feed(self, text: str, on_key_down: Callable[[], None]) -> None:
-        """A message is read to its end before it counts, but no key-down in it is missed."""
+    def feed(self, text: str, before_unkey: Callable[[], None]) -> None:
+        """A message counts once it is read to its end, which would hide a key-down and its unkey.
+
+        So `before_unkey` is called while the radio still shows as keyed.
+        """
         self.may_be_half = self.is_whole = False
         for command in "".join(text.lower().split()).split(";")[:-1]:
             if switch := _SWITCH.fullmatch(command):
                 name, on = switch[1], switch[3] == "true"
-                if name in ("trx", "tune") and not on and self._keyed_trx() is not None:
-                    on_key_down()
+                if name in _KEYS and not on and self._keyed_trx() is not None:
+                    before_unkey()
                 self._switches[name, int(switch[2])] = on
                 self.may_be_half |= name == "split_enable"
             else:
@@ -207,13 +212,13 @@ class _Radio:
     def _vfo_tx_hz(self, trx: int, split: bool) -> int | None:
         vfo_hz = self._vfos_hz.get((trx, int(split)))
         xit_hz = self._xits_hz.get(trx, 0) if self._switches.get(("xit_enable", trx)) else 0
-        return None if vfo_hz is None else min(max(vfo_hz + xit_hz, 1), MAX_FREQ_HZ)
+        return None if vfo_hz is None else pushed.with_xit_hz(vfo_hz, xit_hz)
 
     def _tells_ptt(self) -> bool:
         return ("trx", self._trx) in self._switches
 
     def _keyed_trx(self) -> int | None:
         for (name, trx), on in self._switches.items():
-            if on and name in ("trx", "tune") and (trx == self._trx or not self._chosen):
+            if on and name in _KEYS and (trx == self._trx or not self._chosen):
                 return trx
         return None

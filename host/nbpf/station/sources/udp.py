@@ -11,6 +11,7 @@ from ipaddress import IPv4Address, IPv6Address, ip_address
 from typing import NoReturn
 
 from nbpf.station.sources.base import OutageError
+from nbpf.station.sources.network import host_and_port
 from nbpf.station.sources.url import FollowUrl
 
 MAX_DATAGRAM_BYTES = 8192
@@ -48,8 +49,8 @@ class Endpoint:
         return cls(address, port, interface, share, url.ip_address("from"))
 
     def __str__(self) -> str:
-        host = f"[{self.address}]" if self.address.version == 6 else self.address
-        return f"{host}:{self.port}" + (f" from {self.only_from}" if self.only_from else "")
+        sender = f" from {self.only_from}" if self.only_from else ""
+        return host_and_port(str(self.address), self.port) + sender
 
     def accepts(self, sender: Address) -> bool:
         if self.only_from is not None:

@@ -22,9 +22,10 @@ STALE_S = 35  # a heartbeat comes every 15 s
 
 _MAGIC = 0xADBCCBDA
 _SCHEMA = 2
-_HEARTBEAT, _STATUS, _CLOSE, _REPLAY = 0, 1, 6, 7
+_HEARTBEAT, _STATUS, _DECODE, _QSO_LOGGED, _CLOSE, _REPLAY = 0, 1, 2, 5, 6, 7
+_WSPR_DECODE, _LOGGED_ADIF = 10, 12
 # What the program itself sends. In a multicast group, other listeners' requests may be heard too.
-_FROM_THE_PROGRAM = (_HEARTBEAT, _STATUS, 2, 5, _CLOSE, 10, 12)
+_FROM_THE_PROGRAM = (_HEARTBEAT, _STATUS, _DECODE, _QSO_LOGGED, _CLOSE, _WSPR_DECODE, _LOGGED_ADIF)
 _NULL_LENGTH = 0xFFFFFFFF
 _REPLAY_PAUSE_S = 5.0
 _ADVICE = "start it, and set its UDP Server to this address under Settings, Reporting"
