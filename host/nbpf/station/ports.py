@@ -10,7 +10,7 @@ from urllib.parse import urlsplit
 
 import serial
 
-from nbpf.serial_errors import PORT_ERRORS as PORT_ERRORS
+from nbpf.serial_errors import PORT_ERRORS
 from nbpf_core.errors import NbpfError
 
 _READ_WAIT_S = 0.5
