@@ -2,7 +2,7 @@
 
 from boardfiles.controller import outputs, radio
 from boardfiles.controller.stock import capacitor, diode, header, in_order, reservoir, resistor
-from boardfiles.tools.circuit import Block, Circuit, Part
+from boardfiles.tools.circuit import Block, Circuit, Part, mounting_holes
 
 _POWER = Block(
     "Power",
@@ -106,18 +106,7 @@ _PANEL = Block(
 )
 
 _MOUNTING = Block(
-    "Mounting",
-    tuple(
-        Part(
-            f"H{number}",
-            "M3",
-            "Mechanical:MountingHole_Pad",
-            "MountingHole:MountingHole_3.2mm_M3_Pad",
-            in_order(["GND"]),
-        )
-        for number in range(1, 5)
-    ),
-    "Metal pillars join the ground plane to the box.",
+    "Mounting", mounting_holes(4, "M3"), "Metal pillars join the ground plane to the box."
 )
 
 CIRCUIT = Circuit(
@@ -141,12 +130,3 @@ CIRCUIT = Circuit(
         _MOUNTING,
     ),
 )
-
-# Each outside signal's (reference, pin), by the name of its net. Several connectors have the rails.
-CONNECTORS = {
-    net: (part.reference, pin)
-    for part in CIRCUIT.parts
-    if part.reference.rstrip("0123456789") == "J"
-    for pin, net in part.nets.items()
-    if net not in ("GND", "+3V3", "+5V", "+12V")
-}

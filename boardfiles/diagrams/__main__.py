@@ -1,9 +1,8 @@
-from pathlib import Path
-
 from boardfiles.diagrams.pin_switch import pin_switch_svg
 from boardfiles.diagrams.wiring import driver_svg, relay_module_svg
+from boardfiles.tools.circuit import BOARDFILES
 
-IMAGES = Path(__file__).resolve().parents[2] / "docs" / "images"
+IMAGES = BOARDFILES.parent / "docs" / "images"
 DIAGRAMS = {
     "wiring-direct.svg": driver_svg,
     "wiring-relay-module.svg": relay_module_svg,
@@ -12,4 +11,4 @@ DIAGRAMS = {
 
 if __name__ == "__main__":
     for name, draw in DIAGRAMS.items():
-        (IMAGES / name).write_text(draw(), "utf-8")
+        (IMAGES / name).write_text(draw(), "utf-8", newline="\n")

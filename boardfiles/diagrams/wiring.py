@@ -3,30 +3,28 @@
 from schemdraw import elements
 
 from boardfiles.diagrams.sheet import Sheet
-from nbpf.bundled import bundled_path
-from nbpf.textfiles import read_toml
+from nbpf.profiles import load_profile
 
 _GPIO_PINS = (1, 2, 4, 5, 6, 7, 9, 10, 11, 12, 14, 15, 16, 17, 19, 20, 21, 22, 24, 25, 26, 27, 29)
-HEADER_PINS = dict(enumerate(_GPIO_PINS)) | {26: 31, 27: 32, 28: 34}
+_HEADER_PINS = dict(enumerate(_GPIO_PINS)) | {26: 31, 27: 32, 28: 34}
 _WIDTH, _BOTTOM = 7.0, -16.5  # of the Pico
 _CHANNELS = 8  # of a ULN2803
 
 
 def driver_svg() -> str:
-    sheet, outputs = _pico("pico-direct")
-    paths = list(outputs.items())
+    sheet, paths = _pico("pico-direct")
     _uln2803(sheet, paths[:_CHANNELS], top=0)
     _uln2803(sheet, paths[_CHANNELS:], top=-12.5)
     return sheet.svg()
 
 
 def relay_module_svg() -> str:
-    sheet, outputs = _pico("pico-relay8")
+    sheet, paths = _pico("pico-relay8")
     sheet.box(12, 1, 18, _BOTTOM, "Active-low relay module, JD-VCC jumper removed")
     sheet.text((_WIDTH - 0.2, 0), "3V3 (36)", "right")
     sheet.wire((_WIDTH, 0), (12, 0))
     sheet.dot((8, 0))
-    for row, (path, gpio) in enumerate(outputs.items(), 1):
+    for row, (path, gpio) in enumerate(paths, 1):
         y = -1.7 * row
         _output(sheet, gpio, y, 12)
         sheet.wire((8, min(0, y + 2.3)), (8, y + 0.6))
@@ -49,7 +47,7 @@ def relay_module_svg() -> str:
 
 
 def _name(gpio: int) -> str:
-    return f"GP{gpio} ({HEADER_PINS[gpio]})"
+    return f"GP{gpio} ({_HEADER_PINS[gpio]})"
 
 
 def _output(sheet: Sheet, gpio: int, y: float, to_x: float) -> None:
@@ -81,8 +79,9 @@ def _uln2803(sheet: Sheet, paths: list[tuple[str, int]], top: float) -> None:
     sheet.ground((11.75, bottom))
 
 
-def _pico(profile_name: str) -> tuple[Sheet, dict[str, int]]:
-    profile = read_toml(bundled_path(f"boardfiles/profiles/{profile_name}.toml"))
+def _pico(profile_name: str) -> tuple[Sheet, list[tuple[str, int]]]:
+    """The Pico and the radio's lines, and the paths still to be drawn, in order of GPIO."""
+    profile = load_profile(profile_name)
     pins = profile["pins"]
     sheet = Sheet()
     sheet.box(0, 1, _WIDTH, _BOTTOM, f"Pico with {profile_name} (pin numbers in brackets)")
@@ -93,7 +92,8 @@ def _pico(profile_name: str) -> tuple[Sheet, dict[str, int]]:
     _switch(sheet, pins["key_out"], -6.4, "Amplifier's key input")
     for row, (letter, gpio) in enumerate(zip("ABCD", profile["bcd"]["pins"], strict=True)):
         _input(sheet, gpio, -9.4 - 1.9 * row, f"Band data {letter}", "100 nF")
-    return sheet, profile["banks"]["main"]["outputs"]
+    outputs = profile["banks"]["main"]["outputs"]
+    return sheet, sorted(outputs.items(), key=lambda output: output[1])
 
 
 def _input(sheet: Sheet, gpio: int, y: float, signal: str, capacitor: str) -> None:

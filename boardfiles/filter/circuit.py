@@ -4,22 +4,12 @@ KiCad wants every reference to end in a digit, so the build sheet's `CS` is `CS_
 the second capacitor of the pair is `CS_2`. The silkscreen has the sheet's names.
 """
 
-from boardfiles.tools.circuit import Block, Circuit, Part
+from boardfiles.tools.circuit import Block, Circuit, Part, mounting_holes
 
 ON_SHEET = "see sheet"
 MOUNTING = Block(
     "Mounting",
-    tuple(
-        Part(
-            f"H{number}",
-            "#4-40 or M3",
-            "Mechanical:MountingHole_Pad",
-            "MountingHole:MountingHole_3.2mm_M3_Pad",
-            {"1": "GND"},
-            note="Screw with a metal spacer",
-        )
-        for number in range(1, 6)
-    ),
+    mounting_holes(5, "#4-40 or M3", "Screw with a metal spacer"),
     "H5, at the centre, grounds the board to the chassis.",
 )
 

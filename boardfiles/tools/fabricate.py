@@ -12,9 +12,9 @@ from pathlib import Path
 
 import pcbnew
 
+from boardfiles.tools.circuit import BOARDFILES
 from boardfiles.tools.picture import write_picture
 
-BOARDFILES = Path(__file__).resolve().parent.parent
 GERBER_LAYERS = ("F.Cu", "B.Cu", "F.Mask", "B.Mask", "F.SilkS", "B.SilkS", "Edge.Cuts")
 
 
@@ -77,7 +77,8 @@ def fabricate(path: Path, folder: Path) -> bool:
     board = load_filled(path)
     folder.mkdir(parents=True, exist_ok=True)
     errors, warnings = check(board, folder / "drc.txt")
-    print(*warnings, *errors, sep="\n", end="\n" if warnings or errors else "")
+    for finding in warnings + errors:
+        print(finding)
     print(f"{path.stem}: {len(errors)} errors, {len(warnings)} warnings")
     write_picture(board, folder / f"{path.stem}.png")
     write_picture(board, folder / f"{path.stem}-back.png", back=True)

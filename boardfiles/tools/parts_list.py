@@ -1,19 +1,17 @@
-"""Write each board's parts.csv from its circuit: `python -m boardfiles.tools.parts_list filter`."""
+"""Write parts.csv from a board's circuit: `python -m boardfiles.tools.parts_list [NAME...]`."""
 
 import csv
-import importlib
 import io
 import re
 import sys
 from collections import defaultdict
-from pathlib import Path
 
-from boardfiles.tools.circuit import Circuit
+from boardfiles.tools.circuit import BOARDFILES, BOARDS, Circuit, load_circuit
 
 HEADER = ("References", "Quantity", "Value", "Maker's number", "Footprint", "Note")
 
 
-def _in_order(reference: str) -> list[str]:
+def _counting_order(reference: str) -> list[str]:
     return [piece.zfill(4) if piece.isdigit() else piece for piece in re.split(r"(\d+)", reference)]
 
 
@@ -25,7 +23,7 @@ def _as_text(cell: str) -> str:
 def parts_csv(circuit: Circuit) -> str:
     """One row for each thing to buy. A note that is not for the whole row names its parts."""
     groups = defaultdict(list)
-    for part in sorted(circuit.parts, key=lambda part: _in_order(part.reference)):
+    for part in sorted(circuit.parts, key=lambda part: _counting_order(part.reference)):
         groups[part.maker_part or part.value, part.footprint].append(part)
     sheet = io.StringIO()
     writer = csv.writer(sheet, lineterminator="\n")
@@ -52,7 +50,6 @@ def parts_csv(circuit: Circuit) -> str:
 
 
 if __name__ == "__main__":
-    for name in sys.argv[1:]:
-        module = importlib.import_module(f"boardfiles.{name}.circuit")
-        path = Path(__file__).resolve().parent.parent / name / "parts.csv"
-        path.write_text(parts_csv(module.CIRCUIT), "utf-8", newline="")
+    for board in sys.argv[1:] or BOARDS:
+        text = parts_csv(load_circuit(board))
+        (BOARDFILES / board / "parts.csv").write_text(text, "utf-8", newline="")

@@ -1,22 +1,13 @@
-"""Writes each board's KiCad schematic and its SVG: python -m boardfiles.tools.schematic [NAME]"""
+"""Write KiCad schematics and their SVGs: `python -m boardfiles.tools.schematic [NAME...]`."""
 
-import argparse
-import importlib
+import sys
 import uuid
 
-from boardfiles.tools.circuit import Circuit
+from boardfiles.tools.circuit import BOARDFILES, BOARDS, Circuit, load_circuit
 from boardfiles.tools.schematic_items import Item, Line, Mark, Symbol, Text
 from boardfiles.tools.schematic_layout import lay_out
 from boardfiles.tools.schematic_svg import svg
-from boardfiles.tools.schematic_symbols import (
-    BOARDFILES,
-    DOWN,
-    GRID_MM,
-    LEFT,
-    RIGHT,
-    UP,
-    definition,
-)
+from boardfiles.tools.schematic_symbols import DOWN, GRID_MM, LEFT, RIGHT, UP, definition
 from boardfiles.tools.sexpr import dump, quote
 
 LIBRARY_TABLE = """(sym_lib_table
@@ -118,18 +109,8 @@ def _symbol(symbol: Symbol, fields: dict[str, str], identity: uuid.UUID) -> str:
     return "\n    ".join(lines) + ")"
 
 
-def main() -> None:
-    boards = sorted(path.parent.name for path in BOARDFILES.glob("*/circuit.py"))
-    boards.remove("tools")
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("name", nargs="?", choices=boards, help="all of them if left out")
-    chosen = parser.parse_args().name
-    for board in [chosen] if chosen else boards:
-        circuit = importlib.import_module(f"boardfiles.{board}.circuit").CIRCUIT
-        for name, text in files(circuit).items():
+if __name__ == "__main__":
+    for board in sys.argv[1:] or BOARDS:
+        for name, text in files(load_circuit(board)).items():
             (BOARDFILES / board / name).write_text(text, encoding="utf-8", newline="\n")
             print(f"boardfiles/{board}/{name}")
-
-
-if __name__ == "__main__":
-    main()

@@ -2,6 +2,7 @@
 
 A cluster starts with one part and grows along each of its wires: shunt parts hang from the wire,
 and a series part carries it on. Whatever finds no room is joined by its net's label instead.
+Points and sizes are complex numbers in grid steps: x + yj, with y downwards.
 """
 
 import math
@@ -39,16 +40,18 @@ class End:
     at: complex
     toward: complex
     net: str
-    crowded: bool = False
+    crowded: bool = False  # other pins are so near that a power symbol must lie along the wire
     pins_joined: int = 1
     lead: int = 2  # the wire to a power symbol
 
     def label(self, length: int) -> list[Item]:
+        """A wire that leads on, with its net's name on it."""
         run = self.toward * length
         start = self.at + run - self.toward * (len(self.net) + 1)
         return [Line(self.at, run), Text(start, self.net, "label", self.toward)]
 
     def closed(self) -> list[Item]:
+        """What ends the wire if no part does: a label, or a power symbol."""
         if not (name := power_symbol(self.net)):
             run = self.toward * (len(self.net) + 1)
             return [Line(self.at, run), Text(self.at + run, self.net, "label", -self.toward)]
@@ -80,6 +83,7 @@ def _rail(symbol: Symbol) -> str:
 
 
 def _is_inline(symbol: Symbol) -> bool:
+    """Like a resistor: a passive pin at each end."""
     passive = [pin.outward for pin in symbol.pins if pin.kind == "passive"]
     return len(symbol.pins) == len(passive) == 2 and passive[0] == -passive[1]
 
@@ -158,7 +162,8 @@ class Cluster:
         self.items, self.ends = _opened(self._seed_pose(seed), RIGHT, set())
         finished = 0 if len(seed.pins) <= MOST_WIRED_PINS else len(self.ends)
         while finished < len(self.ends):
-            finished += not self._extend(self.ends[finished])
+            if not self._extend(self.ends[finished]):
+                finished += 1
         self.items += [item for end in self.ends for item in end.closed()]
 
     def _seed_pose(self, seed: Symbol) -> Symbol:
@@ -172,6 +177,7 @@ class Cluster:
         return (_facing(seed, nets[0], LEFT) if nets else None) or _captioned(seed)
 
     def _extend(self, end: End) -> bool:
+        """Join a waiting part to `end`, which its own ends replace. False if none has room."""
         if power_symbol(end.net) or end.toward.imag:
             return False
         near = [s for s in self.waiting if end.net in _nets(s) and len(s.pins) <= MOST_WIRED_PINS]
@@ -210,9 +216,9 @@ class Cluster:
         last = end.pins_joined + 1 == self.pin_counts[end.net]
         side = _upright(_rail(symbol) or "GND")
         for hang in (side,) if _rail(symbol) else (side, -side):
-            pose = _facing(symbol, end.net, -hang)
-            for length in range(named if last else 4, LONGEST_WIRE, 2) if pose else ():
-                assert pose
+            if not (pose := _facing(symbol, end.net, -hang)):
+                continue
+            for length in range(named if last else 4, LONGEST_WIRE, 2):
                 node = end.at + length * end.toward
                 foot = node + 2 * hang
                 items, ends = _opened(replace(pose, at=pose.at + foot), end.toward, {foot})
@@ -266,12 +272,12 @@ def _packed(figures: list[list[Item]], width: float, gap: complex) -> list[Item]
     return items
 
 
-def _block(block: Block, pin_counts: Counter[str], width: float) -> list[Item]:
+def _block(block: Block, pin_counts: Counter[str]) -> list[Item]:
     waiting = [Symbol(0, unit, part) for part in block.parts for unit in units(part.symbol)]
     clusters = []
     while waiting:
         clusters.append(Cluster(waiting, pin_counts).items)
-    items = _packed(clusters, width, 4 + 3j)
+    items = _packed(clusters, BLOCK_WIDTH, 4 + 3j)
     notes = textwrap.wrap(block.note, max(50, int(extent(items).size.real)))
     items = moved(items, (5 + 2 * len(notes)) * 1j)
     items.append(Text(2j, block.title, "note", size=1.6))
@@ -303,7 +309,7 @@ def _supply_flags(circuit: Circuit) -> Block:
 def lay_out(circuit: Circuit) -> tuple[str, list[Item]]:
     """The smallest paper that holds the circuit, and what stands on it."""
     pin_counts = Counter(net for part in circuit.parts for net in part.nets.values())
-    blocks = [_block(b, pin_counts, BLOCK_WIDTH) for b in (*circuit.blocks, _supply_flags(circuit))]
+    blocks = [_block(block, pin_counts) for block in (*circuit.blocks, _supply_flags(circuit))]
     for paper, size in PAPERS.items():
         room = size - 2 * MARGIN - TITLE_BLOCK
         items = _packed(blocks, room.real, 2 + 2j)

@@ -76,7 +76,8 @@ def _drawn(item: Item) -> Iterator[str]:
             for shape in sorted(item.unit.shapes, key=lambda shape: shape.fill != "background"):
                 yield _shape(shape, [item.place(point) for point in shape.points])
             for pin in item.pins:
-                yield from () if pin.hidden else _pin(pin, item.unit.symbol)
+                if not pin.hidden:
+                    yield from _pin(pin, item.unit.symbol)
             for text in item.texts:
                 yield from _drawn(text)
 

@@ -9,11 +9,11 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
+from boardfiles.tools.circuit import BOARDFILES
 from boardfiles.tools.sexpr import Node, Quoted, child, children, parse
 
 GRID_MM = 1.27
 LEFT, RIGHT, UP, DOWN = -1 + 0j, 1 + 0j, -1j, 1j
-BOARDFILES = Path(__file__).parents[1]
 KICAD_SYMBOLS = Path(os.environ.get("KICAD6_SYMBOL_DIR", "/usr/share/kicad/symbols"))
 
 
@@ -98,7 +98,8 @@ def units(symbol: str) -> list[Unit]:
 
 def _unit(symbol: str, number: int, items: Node) -> Unit:
     shapes = [item for item in items if item[0] in ("polyline", "rectangle", "circle", "arc")]
-    return Unit(symbol, number, tuple(map(_pin, children(items, "pin"))), (*map(_shape, shapes),))
+    pins = tuple(map(_pin, children(items, "pin")))
+    return Unit(symbol, number, pins, tuple(map(_shape, shapes)))
 
 
 def _point(node: Node) -> complex:

@@ -5,9 +5,9 @@ import json
 import os
 import subprocess
 
+from boardfiles.tools.circuit import BOARDFILES
 from tests.peers import REPO, require_program
 
-BOARDS = ("controller", "filter", "lowpass")
 KICAD_PYTHON = os.environ.get("KICAD_PYTHON", "/usr/bin/python3")
 
 _READ_FOOTPRINTS = """
@@ -27,7 +27,7 @@ print(json.dumps([
 
 
 def pcb_path(name):
-    return REPO / "boardfiles" / name / f"{name}.kicad_pcb"
+    return BOARDFILES / name / f"{name}.kicad_pcb"
 
 
 def kicad_python(*arguments):

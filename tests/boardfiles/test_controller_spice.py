@@ -1,19 +1,16 @@
 """The controller's circuit in ngspice. With `pytest -s` it prints the manual's figures."""
 
 import math
-import tomllib
-from pathlib import Path
 
 import pytest
 
 from boardfiles.controller import outputs, radio
 from boardfiles.controller.circuit import SUPPLY_WATCH
 from boardfiles.filter.circuit import CIRCUIT as FILTER
-from nbpf_core import settings
+from nbpf.profiles import load_profile
 from tests.boardfiles.controller_spice import drain, levels, simulate
 
-PROFILE = Path(__file__).parents[2] / "boardfiles/profiles/pico-latched.toml"
-SETTINGS = settings.validate(tomllib.loads(PROFILE.read_text(encoding="utf-8")))
+SETTINGS = load_profile("pico-latched")
 TIMING, BANKS = SETTINGS["timing"], SETTINGS["banks"]
 
 PICO_LOW_V, PICO_HIGH_V = 0.8, 2.0  # the RP2040's input limits at 3.3 V

@@ -7,7 +7,8 @@ import zipfile
 import pytest
 from PIL import Image
 
-from tests.boardfiles.pcb import BOARDS, kicad_python, pcb_path
+from boardfiles.tools.circuit import BOARDS
+from tests.boardfiles.pcb import kicad_python, pcb_path
 from tests.peers import require_program
 
 # Protel's extensions, by which board makers tell the layers apart.

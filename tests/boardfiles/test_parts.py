@@ -1,15 +1,14 @@
 """The parts lists, and each part's footprint against its symbol."""
 
 import csv
-import importlib
 import io
 
 import pytest
 
-from boardfiles.tools.circuit import Block, Circuit, Part
+from boardfiles.tools.circuit import BOARDFILES, BOARDS, Block, Circuit, Part, load_circuit
 from boardfiles.tools.parts_list import parts_csv
 from boardfiles.tools.schematic_symbols import units
-from tests.boardfiles.pcb import BOARDS, pcb_footprints, pcb_path
+from tests.boardfiles.pcb import pcb_footprints, pcb_path
 
 # Holes and bare wire are not bought. The build sheet chooses each filter's capacitors and cores.
 NOT_BOUGHT = ("MountingHole:", "nbpf:Coax_Bus", "nbpf:Coil_Ground", "nbpf:Wire_Link")
@@ -20,7 +19,7 @@ NO_PIN = {"4xxx:4050": {"13", "16"}}
 
 @pytest.fixture(params=BOARDS)
 def circuit(request):
-    return importlib.import_module(f"boardfiles.{request.param}.circuit").CIRCUIT
+    return load_circuit(request.param)
 
 
 def rows(text):
@@ -60,6 +59,12 @@ def test_every_footprint_has_the_pins_of_its_symbol(circuit):
         assert placed["footprint"] == part.footprint
         pads = {number for number, _ in placed["pads"]}
         assert pads - NO_PIN.get(part.symbol, set()) == pins, part.reference
+
+
+def test_every_circuit_is_among_the_boards_and_a_wrong_name_is_refused():
+    assert sorted(path.stem for path in BOARDFILES.glob("*/*.kicad_pcb")) == sorted(BOARDS)
+    with pytest.raises(SystemExit, match="no board filters: choose from controller"):
+        load_circuit("filters")
 
 
 def test_like_parts_share_a_row_in_counting_order():

@@ -1,13 +1,13 @@
-import importlib
 import itertools
 
 import pytest
 
+from boardfiles.tools.circuit import BOARDS, load_circuit
 from boardfiles.tools.schematic import files
 from boardfiles.tools.schematic_items import Symbol, Text
 from boardfiles.tools.schematic_layout import lay_out
 from boardfiles.tools.sexpr import Quoted, child, children, dump, parse
-from tests.boardfiles.pcb import BOARDS, pcb_footprints, pcb_nets, pcb_path
+from tests.boardfiles.pcb import pcb_footprints, pcb_nets, pcb_path
 from tests.boardfiles.schematic import fields, schematic_nets
 from tests.peers import require_program
 
@@ -18,7 +18,7 @@ def read_sheet(name):
 
 def circuit(name):
     require_program("eeschema")  # for its symbol libraries
-    return importlib.import_module(f"boardfiles.{name}.circuit").CIRCUIT
+    return load_circuit(name)
 
 
 @pytest.mark.parametrize("name", BOARDS)
