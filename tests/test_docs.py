@@ -1,11 +1,14 @@
 """Every command and link in the manual is real."""
 
 import re
+from importlib.util import find_spec
 
 import pytest
 import typer.main
 
 from nbpf.cli import build_app
+from nbpf.profiles import load_profile, with_value
+from nbpf.station.sources import source_for
 from tests.peers import REPO
 
 PAGES = [REPO / "README.md", *sorted((REPO / "docs").rglob("*.md"))]
@@ -13,7 +16,7 @@ ROOT = typer.main.get_command(build_app())
 FENCED = re.compile(r"^ *```(\w*)\n(.*?)^ *```", re.MULTILINE | re.DOTALL)
 
 
-def commands_in(text):
+def commands_in(text, program="nbpf"):
     lines = [
         line.removeprefix("$ ")
         for language, block in FENCED.findall(text)
@@ -21,7 +24,16 @@ def commands_in(text):
         if language == "sh" or line.startswith("$ ")
     ]
     spans = [" ".join(span.split()) for span in re.findall(r"`([^`]+)`", FENCED.sub("", text))]
-    return [re.split(r" [#|>]", each)[0] for each in lines + spans if each.startswith("nbpf ")]
+    commands = [each.removeprefix(".venv/bin/") for each in lines + spans]
+    return [re.split(r" [#|>]", each)[0] for each in commands if each.startswith(f"{program} ")]
+
+
+def shown(program, pattern):
+    """What `pattern` picks out of each command of `program` in the whole manual."""
+    commands = [each for page in PAGES for each in commands_in(page.read_text("utf-8"), program)]
+    found = sorted({match for each in commands for match in re.findall(pattern, each)})
+    assert found
+    return found
 
 
 def unknown_words(command_line):
@@ -61,6 +73,23 @@ def test_commands_and_links(page):
     for path, anchor in links_in(page):
         assert path.exists()
         assert not anchor or anchor in anchors_in(path)
+
+
+@pytest.mark.parametrize(("key", "value"), shown("nbpf", r"config set ([a-z]\S*) ([^-]+)"))
+def test_each_setting_shown_is_taken(key, value):
+    _, change = with_value(load_profile(), key, value)
+    assert change.startswith(f"{key} = ")
+
+
+@pytest.mark.parametrize("url", shown("nbpf", r'--follow "?(\w+://[^ "]+)'))
+def test_each_follow_url_shown_is_taken(url):
+    assert callable(source_for(url).follow)  # one that is not taken raises
+
+
+def test_each_make_target_and_module_shown_exists():
+    targets = re.findall(r"^(\w+):", (REPO / "Makefile").read_text("utf-8"), re.MULTILINE)
+    assert set(shown("make", r"^make (\w+)")) <= set(targets)
+    assert [name for name in shown("python", r"-m ([\w.]+)") if not find_spec(name)] == []
 
 
 def test_every_command_is_listed_and_every_page_is_linked():

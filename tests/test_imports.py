@@ -25,9 +25,9 @@ PURE_MODULES = {"binascii", "json"}
 PICO_MODULES = {"errno", "gc", "machine", "micropython", "os", "rp2", "select", "sys", "time"}
 
 
-def imports_in(folder):
+def imports_in(folder, pattern="**/*.py"):
     """Each file and module that it imports, other than for type checking alone."""
-    for path in sorted((REPO / folder).rglob("*.py")):
+    for path in sorted((REPO / folder).glob(pattern)):
         pending = [ast.parse(path.read_text("utf-8"))]
         while pending:
             node = pending.pop()
@@ -50,6 +50,13 @@ def test_imports_point_one_way(folder):
     found = list(imports_in(folder))
     assert found
     assert [item for item in found if within(item[1], forbidden)] == []
+
+
+def test_the_modules_that_every_layer_shares_import_no_layer():
+    entry_points = ("__init__.py", "__main__.py")
+    found = [item for item in imports_in("host/nbpf", "*.py") if item[0] not in entry_points]
+    assert found
+    assert [item for item in found if within(item[1], LAYER_NAMES - {"nbpf_core"})] == []
 
 
 @pytest.mark.parametrize(
