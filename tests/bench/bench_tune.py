@@ -28,10 +28,10 @@ def one_round(coil_share, rounds):
     print(
         f"coils ±{coil_share:.0%}: {share:.1%} of {len(seconds)} builds within {WITHIN_DB} dB "
         f"(target {TARGET_SHARE:.0%}), worst {max(shortfalls_db):.2f} dB; {dict(verdicts)}\n"
-        f"  one fit: median {statistics.median(seconds):.2f} s (target {TARGET_FIT_S} s), "
-        f"slowest {max(seconds):.2f} s"
+        f"  one fit: median {statistics.median(seconds):.2f} s, "
+        f"slowest {max(seconds):.2f} s (target {TARGET_FIT_S} s)"
     )
-    return share >= TARGET_SHARE and statistics.median(seconds) <= TARGET_FIT_S
+    return share >= TARGET_SHARE and max(seconds) <= TARGET_FIT_S
 
 
 def large_file():

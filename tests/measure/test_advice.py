@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from nbpf.design.filters import Limits
+from nbpf.measure import diagnosis
 from nbpf.measure.advice import advise
 from nbpf.measure.sweep import Sweep
 from nbpf_core.errors import NbpfError
@@ -68,6 +69,15 @@ def test_a_build_is_not_taken_for_its_neighbour(name, band, ratio):
 def test_narrow_wide_and_dense_sweeps(span, points):
     advice = advise(TOP, LOPSIDED.sweep(span, points))
     assert LOPSIDED.shortfall_db(advice.adjust_percent) <= WITHIN_DB
+
+
+@pytest.mark.parametrize("lead_nh", [3.8, 4.1, 4.5, 5])
+def test_leads_that_cancel_cs_need_no_search_for_a_wrong_part(monkeypatch, lead_nh):
+    """That search takes ten times as long. At 12 m, 4.1 nH resonates with this CS of 10 nF."""
+    monkeypatch.setattr(diagnosis, "fit_with_wrong_part", lambda *_: pytest.fail("it searched"))
+    build = exact(filter_of("ideal", "12m")).scaled(l_in_uh=1.03, l_out_uh=1.05)
+    advice = advise(bank("ideal"), replace(build, cs_lead_nh=lead_nh).sweep())
+    assert advice.built.losses.cs_lead_nh == pytest.approx(lead_nh, abs=0.3)
 
 
 def test_a_coil_far_out_loses_a_turn():

@@ -13,10 +13,12 @@ RIVAL_COST = 4.0  # a fit within this of the best is at least 2 % as probable
 _COIL_GRID = np.linspace(-0.3, 0.3, 33)
 _PART_GRID = np.log(np.geomspace(1 / 15, 15, 55))
 _GRID_POINTS = 32
-_LONG_LEADS = 1.2  # standard deviations: about 3 nH
+_LONG_LEADS = (1.2, 1.5, 1.8)  # standard deviations: about 3.3, 4 and 4.7 nH
+_WRONG_PART_COIL_GRID = np.linspace(-0.075, 0.075, 5)
+_WRONG_PART_STARTS = 3
 _ROUNDS = 40
 _DAMPINGS = np.array([0, 1, 10, 1e2, 1e3, 1e4, 1e5, 1e6])
-_MAX_OFFSET = 6.0  # standard deviations in one step
+_MAX_STEP = 6.0  # standard deviations
 _NUDGE = 1e-6
 _SETTLED_COST = 0.01
 # Calibration errors do not average away, so no sweep counts as better than this.
@@ -62,21 +64,24 @@ def fit(model: Model) -> Fit:
     lean = guesses[:, AT["l_in_uh"]] - guesses[:, AT["l_out_uh"]]
     starts = [guesses[np.where(side, costs, np.inf).argmin()] for side in (lean > 0, lean < 0)]
     if model.design.topology == "shunt" and not model.design.losses.cs_lead_nh:
-        # Leads that the design ignores can cancel most of the coupling.
-        guesses[:, AT["lead_nh"]] = _LONG_LEADS
-        starts.append(guesses[_rough_costs(model, guesses).argmin()])
+        # Leads that the design ignores can cancel the coupling, and only a near start finds that.
+        for lead in _LONG_LEADS:
+            with_leads = guesses.copy()
+            with_leads[:, AT["lead_nh"]] = lead
+            starts.append(with_leads[_rough_costs(model, with_leads).argmin()])
     return _best(model, starts)
 
 
 def fit_with_wrong_part(model: Model, name: str) -> Fit:
     """The best fit if this one part may have any value."""
     model = model.freeing(name)
-    coils = _COIL_GRID[12:21:2]
+    coils = _WRONG_PART_COIL_GRID
     guesses = np.zeros((coils.size**2 * _PART_GRID.size, len(UNKNOWNS)))
     grids = np.meshgrid(coils, coils, _PART_GRID)
     for each, offsets in zip((*COIL_NAMES, name), grids, strict=True):
         guesses[:, AT[each]] = offsets.ravel() / model.spreads[AT[each]]
-    return _best(model, list(guesses[np.argsort(_rough_costs(model, guesses))[:3]]))
+    nearest = np.argsort(_rough_costs(model, guesses))[:_WRONG_PART_STARTS]
+    return _best(model, list(guesses[nearest]))
 
 
 def plausible_guesses(found: Fit) -> Floats:
@@ -96,14 +101,19 @@ def plausible_guesses(found: Fit) -> Floats:
 
 def _best(model: Model, starts: list[Floats]) -> Fit:
     first = min((_descend(model, start) for start in starts), key=lambda found: found.cost)
-    mirrored = first.guess.copy()
-    ends = len(PART_NAMES)
-    mirrored[:ends] = (first.guess * model.spreads)[:ends][::-1] / model.spreads[:ends]
-    mirrored[AT["q_skew"]] *= -1
-    second = _descend(model, mirrored)
+    second = _descend(model, _mirrored(model, first.guess))
     if second.cost < first.cost - _SETTLED_COST:
         first, second = second, first
     return replace(first, rival=second if second.cost < first.cost + RIVAL_COST else None)
+
+
+def _mirrored(model: Model, guess: Floats) -> Floats:
+    """The same build with its ends exchanged. PART_NAMES run from the input to the output."""
+    mirrored = guess.copy()
+    for name, opposite in zip(PART_NAMES, reversed(PART_NAMES), strict=True):
+        mirrored[AT[name]] = model.offset(guess, opposite) / model.spreads[AT[name]]
+    mirrored[AT["q_skew"]] *= -1
+    return mirrored
 
 
 def _rough_costs(model: Model, guesses: Floats) -> Floats:
@@ -156,7 +166,7 @@ def _descend(model: Model, start: Floats) -> Fit:
         curvature, gradient = _slopes(model, guess)
         damped = curvature + _DAMPINGS[:, np.newaxis, np.newaxis] * np.eye(guess.size)
         steps = np.linalg.solve(damped, gradient[np.newaxis, :, np.newaxis])[..., 0]
-        tried = guess - np.clip(steps, -_MAX_OFFSET, _MAX_OFFSET)
+        tried = guess - np.clip(steps, -_MAX_STEP, _MAX_STEP)
         with np.errstate(all="ignore"):
             costs = np.nan_to_num(_costs(model, tried), nan=np.inf)
         gain = cost - costs.min()
