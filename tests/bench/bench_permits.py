@@ -7,7 +7,7 @@ import tempfile
 from pathlib import Path
 
 from nbpf.boards.wires import Signal
-from tests.station.test_coordinator import Station
+from tests.station.neighbours import Station
 
 CHANGES = 60
 SETTLE_MS = 15

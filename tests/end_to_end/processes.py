@@ -5,22 +5,14 @@ import os
 import subprocess
 import sys
 import threading
-import time
 from pathlib import Path
 
 from nbpf.profiles import load_profile
 from nbpf_core.storage import PROFILE_FILE, seal
 from tests.peers import REPO
+from tests.station.desk import PATIENCE_S, until
 
 NBPF = [sys.executable, "-c", "from nbpf.cli import main; main()"]
-PATIENCE_S = 30
-
-
-def wait_until(condition, describe=lambda: ""):
-    deadline = time.monotonic() + PATIENCE_S
-    while not condition():
-        assert time.monotonic() < deadline, f"gave up waiting: {describe()}"
-        time.sleep(0.005)
 
 
 def nbpf(*arguments):
@@ -68,7 +60,7 @@ class Firmware:
     def set_lines(self, bits):
         with open(self._folder / "lines", "r+b") as file:
             file.write(b"%d" % bits)
-        wait_until(lambda: self.levels("lines")[-1:] == [bits])
+        until(lambda: self.levels("lines")[-1:] == [bits])
 
     def log(self):
         whole_lines = (self._folder / "pins.log").read_text("ascii").split("\n")[:-1]
@@ -86,7 +78,7 @@ class Firmware:
         return high, bool(now.get("tx_allow"))
 
     def expect(self, gpio, tx_allow):
-        wait_until(lambda: self.pins() == ([gpio], tx_allow), self.pins)
+        until(lambda: self.pins() == ([gpio], tx_allow), self.pins)
 
 
 class Run:
@@ -134,7 +126,7 @@ class Run:
 
     def expect(self, **fields):
         """Wait until the newest state line has these values."""
-        wait_until(
+        until(
             lambda: self.lines and fields.items() <= json.loads(self.lines[-1]).items(),
             lambda: (fields, self.lines[-1:], self.messages),
         )
@@ -143,4 +135,4 @@ class Run:
         return sum(words in message for message in self.messages)
 
     def expect_message(self, words, times=1):
-        wait_until(lambda: self.said(words) >= times, lambda: (words, self.messages))
+        until(lambda: self.said(words) >= times, lambda: (words, self.messages))

@@ -10,19 +10,20 @@ import pytest
 
 from nbpf import connect
 from nbpf.boards.sim_server import SimServer
-from tests.end_to_end.processes import NBPF, PATIENCE_S, Run, nbpf, wait_until
+from tests.end_to_end.processes import NBPF, Run, nbpf
+from tests.station.desk import PATIENCE_S, until
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals and pipes")
 
 
 def test_text_for_people_leaves_out_the_turning_of_the_dial(radio):
     with Run("--device", "sim", "--follow", radio.url) as run:
-        wait_until(lambda: "20m in circuit | 14.074 MHz" in "".join(run.lines), lambda: run.lines)
+        until(lambda: "20m in circuit | 14.074 MHz" in "".join(run.lines), lambda: run.lines)
         radio.do("F 14075000")
         with connect("sim") as second_terminal:
-            wait_until(lambda: second_terminal.status().tx_hz == 14_075_000)
+            until(lambda: second_terminal.status().tx_hz == 14_075_000)
         radio.do("F 7074000")
-        wait_until(lambda: "40m in circuit | 7.074 MHz | transmit allowed" in run.lines[-1])
+        until(lambda: "40m in circuit | 7.074 MHz | transmit allowed" in run.lines[-1])
         assert run.finish(signal.SIGINT) == 0
     assert "14.075" not in "".join(run.lines)
     assert run.said("following rigctld") == 1
@@ -59,8 +60,8 @@ def test_a_reader_stops_neither_the_switching_nor_the_exit(radio, reader):
         command = [*NBPF, "run", "--device", server.url, "--follow", radio.url, "--json"]
         process = stack.enter_context(subprocess.Popen(command, stdout=write_end, stderr=write_end))
         stack.callback(process.kill)
-        wait_until(lambda: server.monitor.writes == 1)
+        until(lambda: server.monitor.writes == 1)
         radio.do("F 7074000")
-        wait_until(lambda: server.monitor.writes == 2)
+        until(lambda: server.monitor.writes == 2)
         process.terminate()
         assert process.wait(PATIENCE_S) == 0

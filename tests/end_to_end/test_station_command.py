@@ -10,9 +10,11 @@ import pytest
 
 from nbpf.boards.sim_server import SimServer
 from nbpf.cli.run_printer import LOG_BYTES
+from nbpf.folders import config_dir
 from nbpf.station.coordinator_ledger import ledger_path
-from tests.end_to_end.processes import Run, nbpf, wait_until
+from tests.end_to_end.processes import Run, nbpf
 from tests.peers import REPO, free_port, require_program
+from tests.station.desk import until
 from tests.station.sources.daemon import Daemon
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
@@ -22,16 +24,16 @@ def expect(run, name, **fields):
     def newest():
         return {state["radio"]: state for state in run.states}.get(name, {})
 
-    wait_until(lambda: fields.items() <= newest().items(), lambda: (newest(), run.messages))
+    until(lambda: fields.items() <= newest().items(), lambda: (newest(), run.messages))
 
 
-def test_two_radios_with_a_panel_and_a_log(radio, tmp_path, monkeypatch):
-    monkeypatch.setenv("NBPF_CONFIG_DIR", str(tmp_path))
+def test_two_radios_with_a_panel_and_a_log(radio, tmp_path):
+    config_dir().mkdir(exist_ok=True)
     log = tmp_path / "nbpf.log"
     log.write_text("x" * LOG_BYTES, "ascii")
     with Daemon(require_program("rigctld"), "-P", "RIG").start() as other:
         other.do("F 7074000")
-        (tmp_path / "station.toml").write_text(
+        (config_dir() / "station.toml").write_text(
             f"""
             [radios.left]
             controller = "sim"
@@ -82,4 +84,4 @@ def test_controllers_that_outlast_nbpf_have_their_bands_stored(tmp_path):
         )
         with Run("--json", "--station", str(station)) as run:
             expect(run, "left", band="20m", tx_allowed=True)
-            wait_until(lambda: ledger_path().exists() and "13930000" in ledger_path().read_text())
+            until(lambda: ledger_path().exists() and "13930000" in ledger_path().read_text())

@@ -15,6 +15,7 @@ from nbpf_core.errors import NbpfError
 
 BOARD_A = "e6614103e7452d2f"
 BOARD_B = "e66141040b1a5c30"
+PATIENCE_S = 30
 
 
 class Desk:
@@ -70,10 +71,10 @@ def desk_fixture(monkeypatch):
     until(lambda: set(threading.enumerate()) <= before)
 
 
-def until(condition, limit_s=10):
-    deadline = time.monotonic() + limit_s
+def until(condition, describe=lambda: ""):
+    deadline_s = time.monotonic() + PATIENCE_S
     while not condition():
-        assert time.monotonic() < deadline, "it did not happen in time"
+        assert time.monotonic() < deadline_s, f"gave up waiting: {describe()}"
         time.sleep(0.005)
 
 

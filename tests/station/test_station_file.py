@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 
 from nbpf.cli import main
+from nbpf.folders import config_dir
 from nbpf.station.station_file import Radio, Station, Web, load_station
 from tests.peers import require_program
 from tests.station.desk import BOARD_A, BOARD_B, desk_fixture, refusal  # noqa: F401
@@ -14,9 +15,9 @@ LEFT = '[radios.left]\nfollow = "rigctld://"\n'
 
 
 @pytest.fixture
-def path(tmp_path, monkeypatch):
-    monkeypatch.setenv("NBPF_CONFIG_DIR", str(tmp_path))
-    return tmp_path / "station.toml"
+def path():
+    config_dir().mkdir(exist_ok=True)
+    return config_dir() / "station.toml"
 
 
 @pytest.fixture
@@ -74,9 +75,10 @@ def two(left, right):
 )
 def test_a_mistake_is_named(path, text, words):
     path.write_text(text, "utf-8")
-    message = refusal(load_station, path).message
-    assert words in message
-    assert str(path) in message
+    error = refusal(load_station, path)
+    assert error.code == "bad_file"
+    assert words in error.message
+    assert str(path) in error.message
 
 
 @pytest.mark.parametrize("boards", [[], [BOARD_A, BOARD_B]])
@@ -94,6 +96,28 @@ def test_init_replaces_a_file_only_when_told_to(path, nbpf):
     assert (status, "--force" in said, path.read_text("utf-8")) == (1, True, LEFT)
     assert nbpf("init", "--force")[0] == 0
     assert load_station(path).radios[0].name == "radio1"
+
+
+def test_init_says_how_to_run_a_file_that_is_not_in_the_usual_place(tmp_path, nbpf):
+    assert "--station" not in nbpf("init")[1]
+    elsewhere = str(tmp_path / "shack.toml")
+    assert "--station" in nbpf("init", "--station", elsewhere)[1].splitlines()[-1]
+
+
+def test_init_explains_a_folder_that_it_cannot_make(tmp_path, nbpf):
+    (tmp_path / "file").touch()
+    status, said = nbpf("init", "--station", str(tmp_path / "file" / "shack.toml"))
+    assert (status, "cannot make the folder" in said, "--station" in said) == (1, True, True)
+
+
+@pytest.mark.parametrize(
+    ("setting", "words"), [("host = '0.0.0.0'", "needs a token"), ("token = 'short'", "16 to 200")]
+)
+def test_check_refuses_a_panel_that_run_would_refuse(path, nbpf, setting, words):
+    path.write_text(f"{LEFT}[web]\n{setting}", "utf-8")
+    assert nbpf("run", "--check")[0] == 0
+    status, said = nbpf("run", "--check", "--web")
+    assert (status, words in said) == (1, True)
 
 
 def test_options_outrank_the_file_and_the_token_is_not_shown(nbpf):

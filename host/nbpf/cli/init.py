@@ -8,10 +8,8 @@ from typing import Annotated
 
 import typer
 
-from nbpf.cli.options import StationOption
+from nbpf.cli.options import ForceOption, StationOption
 from nbpf_core.errors import NbpfError
-
-_RIGCTLD_PORT = 4532  # and every second one after it: 4533 is rotctld's
 
 
 class Starter(StrEnum):
@@ -25,10 +23,7 @@ def register(app: typer.Typer) -> None:
     app.command()(autostart)
 
 
-def init(
-    station: StationOption = None,
-    force: Annotated[bool, typer.Option("--force", help="Replace an existing file.")] = False,
-) -> None:
+def init(station: StationOption = None, force: ForceOption = False) -> None:
     """Write a station file to edit, with a radio for each Pico on USB."""
     from nbpf.station.devices import read_device
     from nbpf.station.discovery import pico_ports
@@ -42,22 +37,34 @@ def init(
     text = _filled("station.toml", format=FORMAT, port=DEFAULT_WEB_PORT, radios="\n".join(tables))
     if path.is_file() and not force:
         raise NbpfError("file_exists", f"{path} exists: edit it, or add --force to start again")
-    path.parent.mkdir(parents=True, exist_ok=True)
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise NbpfError(
+            "bad_file",
+            f"cannot make the folder {path.parent} ({error.strerror}): give another --station",
+        ) from error
     write_text(path, text, force)
     path.chmod(0o600)  # it may come to hold the web token
     print(f"Wrote {path}")
     print(f"Controllers found: {', '.join(board_ids) or 'none'}")
-    print("Edit each radio's `follow`, then start `nbpf run`.")
+    naming_it = "" if station is None else " with the same --station"
+    print(f"Edit each radio's `follow`, then start `nbpf run`{naming_it}.")
 
 
 def _radio_table(index: int, board_id: str) -> str:
+    from nbpf.station.sources.rigctld import DEFAULT_PORT
+
+    port = DEFAULT_PORT + 2 * index  # every second one, since the next is rotctld's
     controller = f'controller = "{board_id}"' if board_id else '# controller = "e6614103e7452d2f"'
-    follow = f'follow = ["rigctld://127.0.0.1:{_RIGCTLD_PORT + 2 * index}"]'
+    follow = f'follow = ["rigctld://127.0.0.1:{port}"]'
     return f"[radios.radio{index + 1}]\n{controller}\n{follow}\n"
 
 
 def autostart(
-    kind: Annotated[Starter, typer.Argument(case_sensitive=False, help="The file to print.")],
+    kind: Annotated[
+        Starter, typer.Argument(metavar="KIND", case_sensitive=False, help="The file to print.")
+    ],
     station: StationOption = None,
 ) -> None:
     """Print a systemd unit, a udev rule or a Windows start-up script."""

@@ -12,7 +12,7 @@ from nbpf.cli.options import DeviceOption, JsonOption, StationOption
 from nbpf_core.errors import NbpfError
 
 if TYPE_CHECKING:
-    from nbpf.station.station_file import Station
+    from nbpf.station.station_file import Station, Web
 
 _LONE_RADIO = "radio"
 
@@ -29,7 +29,7 @@ def run(
             "-f",
             metavar="URL",
             help="The radio, such as rigctld://127.0.0.1:4532. Repeat it for fail-over, best "
-            "first. Without it, the station file is read.",
+            "first. Default: the radios of the station file.",
         ),
     ] = None,
     device: DeviceOption = None,
@@ -38,14 +38,22 @@ def run(
         bool, typer.Option("--wait", help="Wait for a controller that is not plugged in yet.")
     ] = False,
     web: Annotated[
-        bool | None, typer.Option("--web/--no-web", help="Serve the panel for a browser.")
+        bool | None,
+        typer.Option(
+            "--web/--no-web",
+            help="Serve the panel for a browser. Default: off, unless the station file or an "
+            "option of the panel turns it on.",
+        ),
     ] = None,
     web_host: Annotated[
         str | None,
-        typer.Option(metavar="ADDRESS", help="Where the panel listens. By default 127.0.0.1."),
+        typer.Option(metavar="ADDRESS", help="Where the panel listens. Default: 127.0.0.1."),
     ] = None,
     web_port: Annotated[
-        int | None, typer.Option(metavar="PORT", min=0, max=65535, help="By default 8073.")
+        int | None,
+        typer.Option(
+            metavar="PORT", min=0, max=65535, help="The panel's port, or 0 for any. Default: 8073."
+        ),
     ] = None,
     design: Annotated[
         Path | None, typer.Option(metavar="FILE", help="A design file, for the panel to draw.")
@@ -77,6 +85,7 @@ def run(
             drawn = station.web.design if station.web.enabled or check else None
             responses = filter_responses(drawn) if drawn else None
             if check:
+                _check_web(station.web)
                 print(_as_json(station) if as_json else _in_words(station))
             else:
                 run_station(station, responses, output, wait=wait, named=not follow)
@@ -111,6 +120,13 @@ def _with_web(station: "Station", enabled: bool | None, **options: Any) -> "Stat
         enabled = station.web.enabled or bool(given)
     token = os.environ.get("NBPF_WEB_TOKEN", "").strip() or station.web.token
     return replace(station, web=replace(station.web, enabled=enabled, token=token, **given))
+
+
+def _check_web(web: "Web") -> None:
+    if web.enabled:
+        from nbpf.station.web.guard import Guard
+
+        Guard(web.host, web.token)
 
 
 def _as_json(station: "Station") -> str:

@@ -42,10 +42,10 @@ class Coordinator:
         self._rules = Rules(radios, allow_unfiltered)
         self._ledger = Ledger(ledger_path) if ledger_path and len(radios) > 1 else None
         self._ledger_writable = True
-        self._losses = dict.fromkeys(radios, 0)
-        self._protecting: set[str] = set()
+        self._losses = dict.fromkeys(radios, 0)  # how often each controller has been lost
+        self._protecting: set[str] = set()  # those in which `needs_permit` is being stored
         self._objections: dict[str, str] = {}
-        self._calm_from_s = dict.fromkeys(radios, -math.inf)
+        self._calm_from_s = dict.fromkeys(radios, -math.inf)  # when a clear may free a band
 
     async def run(self) -> None:
         """Until cancelled. Stopping withdraws nothing: each radio may go on on its band."""
@@ -162,6 +162,7 @@ class Coordinator:
         radio, hopeless_at = self._radios[name], None
         radio.say("storing needs_permit: this controller will transmit only where nbpf run permits")
         while (view := self._rules.seats[name].view) is None or view.order is None:
+            # A refusal is final until the controller returns, or a fault comes or goes.
             attempt = (self._losses[name], radio.state is not None and radio.state.fault is None)
             if view is not None and not view.keyed and attempt != hopeless_at:
                 try:

@@ -43,6 +43,7 @@ class Hub:
 
 
 async def _keep_running(radio: RadioService) -> None:
+    """Sources that inhibit the radio go on doing so between tries."""
     try:
         await _retry(radio)
     finally:

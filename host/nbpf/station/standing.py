@@ -22,7 +22,8 @@ class StandingRequest:
         elif "ptt=0" in words or "ptt=1" in words:
             self._transmitting = "ptt=1" in words
             tuning = [word for word in words if not word.startswith("ptt=")]
-            tuning = tuning or (self._report or "").split()[1:-1]
+            if not tuning and self._report is not None:  # the last frequency stands
+                _radio, *tuning, _ptt = self._report.split()
             self._report = " ".join(["radio", *tuning, f"ptt={self._transmitting:d}"])
             self._reported_at_s = now_s
 

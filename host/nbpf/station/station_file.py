@@ -17,10 +17,11 @@ from nbpf_core.bands import quoted
 from nbpf_core.errors import NbpfError
 
 FORMAT = 1
-MAX_RADIOS = 32
-MAX_SOURCES = 8
+DEFAULT_WEB_HOST = "127.0.0.1"
 DEFAULT_WEB_PORT = 8073
 
+_MAX_RADIOS = 32
+_MAX_SOURCES = 8
 _TOP, _RADIO, _WEB = "at the top, before any table", "under [radios.NAME]", "under [web]"
 _KEYS = {
     _TOP: ("format", "allow_unfiltered", "radios", "web"),
@@ -34,6 +35,7 @@ _SYNONYMS = {
 }
 _NAME = re.compile(r"\w[\w-]{0,23}")
 _PORT_NAME = re.compile(r"com\d+:?", re.IGNORECASE)
+_PATH_OR_URL = re.compile(r"[/\\]")
 _BACKSLASH_IN_QUOTES = re.compile(r'^[^#\'"\n]*"[^"\n]*\\', re.MULTILINE)
 _BACKSLASH_ADVICE = (
     "a backslash between double quotes starts an escape: "
@@ -60,7 +62,7 @@ class Radio:
 @dataclass(frozen=True)
 class Web:
     enabled: bool = False
-    host: str = "127.0.0.1"
+    host: str = DEFAULT_WEB_HOST
     port: int = DEFAULT_WEB_PORT
     token: str | None = field(default=None, repr=False)
     design: Path | None = None
@@ -80,7 +82,7 @@ def station_path(given: Path | None = None) -> Path:
 def load_station(path: Path) -> Station:
     if not os.path.lexists(path):
         raise NbpfError(
-            "no_station",
+            "bad_file",
             f"there is no station file {path}: write one with `nbpf init`, "
             "or name the radio with --follow, such as --follow rigctld://127.0.0.1:4532",
         )
@@ -94,7 +96,7 @@ def load_station(path: Path) -> Station:
     try:
         return _station(document, path.absolute().parent)
     except NbpfError as error:
-        raise NbpfError("bad_station", f"{path}: {error}") from error
+        raise NbpfError("bad_file", f"{path}: {error}") from error
 
 
 def _station(document: Mapping[str, Any], folder: Path) -> Station:
@@ -107,8 +109,8 @@ def _station(document: Mapping[str, Any], folder: Path) -> Station:
     tables = document.get("radios")
     if not isinstance(tables, dict) or not tables:
         raise _bad("radios", "needs a table for each radio, headed like [radios.left]")
-    if len(tables) > MAX_RADIOS:
-        raise _bad("radios", f"has over the limit of {MAX_RADIOS} radios")
+    if len(tables) > _MAX_RADIOS:
+        raise _bad("radios", f"has over the limit of {_MAX_RADIOS} radios")
     radios = tuple(_radio(name, table) for name, table in tables.items())
     _check_distinct(radios)
     allow_unfiltered = _value(document, "", "allow_unfiltered", bool) or False
@@ -125,11 +127,7 @@ def _radio(name: str, table: object) -> Radio:
         raise _bad(where, "has a name that --device would take for a controller: choose another")
     _check_keys(table, f"{where}.", _RADIO)
     controller = _value(table, f"{where}.", "controller", str)
-    if (
-        controller is not None
-        and not _is_device(controller)
-        and not re.search(r"[/\\]", controller)
-    ):
+    if controller is not None and not (_is_device(controller) or _PATH_OR_URL.search(controller)):
         hint = _suggestion(controller, HOSTED) or "`nbpf status` shows the id"
         raise _bad(
             f"{where}.controller",
@@ -155,8 +153,8 @@ def _follow(given: object, key: str) -> tuple[str, ...]:
 
 def checked_urls(urls: Collection[str]) -> tuple[str, ...]:
     """The follow URLs of one radio, tidied."""
-    if len(urls) > MAX_SOURCES:
-        raise NbpfError("bad_url", f"a radio may have at most {MAX_SOURCES} sources")
+    if len(urls) > _MAX_SOURCES:
+        raise NbpfError("bad_url", f"a radio may have at most {_MAX_SOURCES} sources")
     tidy = tuple(url.strip() for url in urls)
     for url in tidy:
         sources.source_for(url)
@@ -170,15 +168,14 @@ def _check_distinct(radios: tuple[Radio, ...]) -> None:
     users: dict[str, str] = {}
     for radio in radios:
         where = f"radios.{radio.name}"
-        if (other := names.setdefault(radio.name.casefold(), radio.name)) != radio.name:
+        other = names.setdefault(radio.name.casefold(), radio.name)
+        if other != radio.name:
             raise _bad(where, f"differs from radios.{other} only in case: rename one")
         if radio.controller is None and len(radios) > 1:
             raise _bad(f"{where}.controller", "is missing: give each radio's board id")
         controller = canonical(radio.controller or "")
-        if (
-            controller != "sim"
-            and (other := users.setdefault(controller, radio.name)) != radio.name
-        ):
+        other = users.setdefault(controller, radio.name)
+        if other != radio.name and controller != "sim":
             raise _bad(
                 f"{where}.controller", f"is also that of radios.{other}: each radio needs its own"
             )
@@ -194,7 +191,7 @@ def _web(table: object, folder: Path) -> Web:
     design = _value(table, "web.", "design", str)
     return Web(
         enabled=_value(table, "web.", "enabled", bool) or False,
-        host=_value(table, "web.", "host", str) or Web.host,
+        host=_value(table, "web.", "host", str) or DEFAULT_WEB_HOST,
         port=DEFAULT_WEB_PORT if port is None else port,
         token=_value(table, "web.", "token", str),
         design=None if design is None else folder / typed_path(design),
@@ -235,4 +232,4 @@ def _suggestion(typed: str, known: Collection[str]) -> str | None:
 
 
 def _bad(key: str, problem: str) -> NbpfError:
-    return NbpfError("bad_station", f"{key} {problem}")
+    return NbpfError("bad_file", f"{key} {problem}")

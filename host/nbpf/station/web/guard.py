@@ -41,12 +41,14 @@ class Guard:
         self._token = (token or "").strip()
         self._computer = socket.gethostname().lower().partition(".")[0]
         if not self.host:
-            raise NbpfError("web_host", "the web host is empty: give an address, like 127.0.0.1")
+            raise NbpfError(
+                "bad_argument", "the web host is empty: give an address, like 127.0.0.1"
+            )
         if self._token and not _TOKEN.fullmatch(self._token):
-            raise NbpfError("web_token", f"the web token is unfit: make it {_TOKEN_RULE}")
+            raise NbpfError("bad_argument", f"the web token is unfit: make it {_TOKEN_RULE}")
         if not self._token and not _is_loopback(self.host):
             raise NbpfError(
-                "web_token",
+                "bad_argument",
                 "beyond loopback the web panel needs a token: set `token` in the station file's "
                 f"[web] table, or NBPF_WEB_TOKEN, to {_TOKEN_RULE}",
             )

@@ -5,12 +5,13 @@ import contextlib
 import errno
 import logging
 from collections.abc import AsyncIterator
-from typing import TYPE_CHECKING
 
 from aiohttp import web
 from aiohttp.http import HttpProcessingError
 from yarl import URL
 
+from nbpf.station.hub import Hub
+from nbpf.station.station_file import DEFAULT_WEB_HOST, DEFAULT_WEB_PORT
 from nbpf.station.web import pages
 from nbpf.station.web.guard import Guard, add_safety_headers
 from nbpf.station.web.history import History
@@ -19,9 +20,6 @@ from nbpf.station.web.messages import MAX_BODY_BYTES, errors_as_json
 from nbpf.station.web.routes import Api, Demo, Responses
 from nbpf_core.bands import quoted
 from nbpf_core.errors import NbpfError
-
-if TYPE_CHECKING:
-    from nbpf.station.hub import Hub
 
 MAX_CONNECTIONS = 128  # so that there is always a file handle left to reopen a controller
 
@@ -41,9 +39,9 @@ _LOG.addFilter(_is_our_mistake)
 
 @contextlib.asynccontextmanager
 async def serve(
-    hub: "Hub",
-    host: str = "127.0.0.1",
-    port: int = 8073,
+    hub: Hub,
+    host: str = DEFAULT_WEB_HOST,
+    port: int = DEFAULT_WEB_PORT,
     token: str | None = None,
     responses: Responses | None = None,
     demo: Demo | None = None,
@@ -87,8 +85,6 @@ async def _listen(runner: web.AppRunner, host: str, port: int) -> asyncio.Server
             return _TurnAway()
         return server()
 
-    if not 0 <= port <= 65535:
-        raise NbpfError("bad_argument", f"{port} is no port: give a --web-port from 1 to 65535")
     try:
         return await asyncio.get_running_loop().create_server(accept, host, port)
     except (OSError, UnicodeError) as error:
@@ -99,16 +95,16 @@ def _explained(error: Exception, host: str, port: int) -> NbpfError:
     number = getattr(error, "errno", None)
     if number == errno.EADDRINUSE:
         return NbpfError(
-            "web_port",
+            "port_busy",
             f"the web panel's port {port} is in use: "
             "stop the other program, perhaps another nbpf, or choose a different --web-port",
         )
     if number == errno.EACCES:
         return NbpfError(
-            "web_port", f"the system reserves port {port}: choose a different --web-port"
+            "no_permission", f"the system reserves port {port}: choose a different --web-port"
         )
     return NbpfError(
-        "web_host",
+        "bad_argument",
         f"the web panel cannot listen on {quoted(host)}: "
         "give --web-host one of this computer's own addresses, or 0.0.0.0 for all of them",
     )
