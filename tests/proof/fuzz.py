@@ -7,6 +7,7 @@ run goes on from the last.
 
 import argparse
 import importlib.util
+import random
 import re
 import subprocess
 import sys
@@ -16,6 +17,7 @@ from pathlib import Path
 import platformdirs
 
 from tests.peers import REPO
+from tests.proof.fuzz_mutator import Mutator
 
 HANG_S = 5
 MEMORY_MB = 1024
@@ -82,7 +84,8 @@ def fuzz(name, seconds, folder):
     import atheris
 
     with atheris.instrument_imports(include=["nbpf", "nbpf_core"]):
-        from tests.proof.fuzz_targets import GAP, TARGETS
+        from tests.proof.fuzz_seeds import GAP
+        from tests.proof.fuzz_targets import TARGETS
 
         target = TARGETS[name]
         for index, seed in enumerate(target.seeds):
@@ -102,6 +105,14 @@ def fuzz(name, seconds, folder):
             if not saved.exists() or len(data) < saved.stat().st_size:
                 saved.write_bytes(data)
 
+    mutator = Mutator(target)
+
+    def mutate(data, max_bytes, seed):
+        """One time in three, libFuzzer makes its own change."""
+        if seed % 3 == 0:
+            return atheris.Mutate(data, max_bytes)
+        return mutator.change(data, random.Random(seed))[:max_bytes]
+
     flags = {
         "max_total_time": seconds,
         "timeout": HANG_S,
@@ -112,7 +123,7 @@ def fuzz(name, seconds, folder):
         "print_final_stats": 1,
     }
     arguments = [f"-{flag}={value}" for flag, value in flags.items()]
-    atheris.Setup([sys.argv[0], *arguments, str(folder / "corpus")], run)
+    atheris.Setup([sys.argv[0], *arguments, str(folder / "corpus")], run, custom_mutator=mutate)
     atheris.Fuzz()
 
 

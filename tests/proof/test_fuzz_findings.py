@@ -1,10 +1,13 @@
 """The fuzz targets on their seeds, and inputs that once broke a parser. No atheris is needed."""
 
+import random
+
 import pytest
 
 from nbpf.measure import read_sweep
 from nbpf.tables import read_table
 from nbpf_core.errors import NbpfError
+from tests.proof.fuzz_mutator import Mutator
 from tests.proof.fuzz_targets import TARGETS
 
 
@@ -16,6 +19,15 @@ def test_seeds_give_results_and_their_stumps_do_no_harm(name, tmp_path):
         assert target.run(seed, tmp_path), seed
         for length in range(1, len(seed), 1 + len(seed) // 20):
             target.run(seed[:length], tmp_path)
+
+
+@pytest.mark.parametrize("name", TARGETS)
+def test_changed_seeds_do_no_harm_and_some_still_give_results(name, tmp_path):
+    target, dice = TARGETS[name], random.Random(1)
+    mutator = Mutator(target)
+    changed = {mutator.change(seed, dice) for seed in dice.choices(target.seeds, k=100)}
+    results = [target.run(data, tmp_path) for data in sorted(changed - set(target.seeds))]
+    assert sum(results) >= 10
 
 
 def saved(folder, text):
