@@ -176,6 +176,26 @@ async def test_a_transmission_that_the_controller_follows_by_itself_needs_no_cle
             await radio.expect(band="40m", tx_allowed=True)
 
 
+@in_event_loop
+async def test_a_keyed_controller_that_does_not_say_why_is_held(monkeypatch):
+    def all_but_inputs(client, command):
+        if command == "inputs":
+            raise nbpf.NbpfError("timeout", "no answer")
+        return request(client, command)
+
+    request = nbpf.Client.request
+    monkeypatch.setattr(nbpf.Client, "request", all_but_inputs)
+    with SimServer() as server:
+        with server.paused() as simulator:
+            simulator.send(b"radio ptt=1\n")
+            simulator.run_ms(5)
+        radio = Live([Puppet(BLIND_M40)], server)
+        async with running(radio.service.run()):
+            await radio.expect(pending="40m", keyed=True)
+            await asyncio.sleep(0.1)
+            assert radio.bands == set()
+
+
 @pytest.mark.parametrize("frozen", [M20, Reading(None, None, False, band="20m")])
 @in_event_loop
 async def test_a_spare_flex_may_transmit_only_on_the_band_that_was_judged(monkeypatch, frozen):

@@ -154,12 +154,12 @@ def _follow(given: object, key: str) -> tuple[str, ...]:
 def checked_urls(urls: Collection[str]) -> tuple[str, ...]:
     """The follow URLs of one radio, tidied."""
     if len(urls) > _MAX_SOURCES:
-        raise NbpfError("bad_url", f"a radio may have at most {_MAX_SOURCES} sources")
+        raise NbpfError("bad_argument", f"a radio may have at most {_MAX_SOURCES} sources")
     tidy = tuple(url.strip() for url in urls)
     for url in tidy:
         sources.source_for(url)
         if tidy.count(url) > 1:
-            raise NbpfError("bad_url", f"{quoted(url)} is given twice: keep one")
+            raise NbpfError("bad_argument", f"{quoted(url)} is given twice: keep one")
     return tidy
 
 
