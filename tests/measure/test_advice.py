@@ -1,5 +1,6 @@
 """Advice for builds that ngspice measures, judged by ngspice."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -49,7 +50,7 @@ def test_it_names_the_coil_and_recovers_q_cables_and_loss():
     assert "output coil" in advice.steps[1]
     assert "low: squeeze" in advice.steps[1]
     assert advice.coil_q == pytest.approx(140, rel=0.08)
-    assert advice.port_delays_ns == pytest.approx((4, 9), abs=0.5)
+    assert advice.delay_ns == pytest.approx(4 + 9, abs=0.5)
     assert advice.loss_now_db == pytest.approx(build.loss_db(), abs=0.1)
     after_db = build.adjusted(advice.adjust_percent).loss_db()
     assert advice.loss_after_db == pytest.approx(after_db, abs=0.1)
@@ -97,6 +98,13 @@ def test_s21_alone_offers_both_ways_round(typed):
     one, other = advice.adjust_percent.values()
     ways = [{"l_in": one, "l_out": other}, {"l_in": other, "l_out": one}]
     assert min(map(LOPSIDED.shortfall_db, ways)) <= WITHIN_DB
+
+
+def test_a_coil_that_is_right_is_left_out_of_the_choice():
+    advice = advise(TOP, replace(RIGHT.best().scaled(l_in_uh=1.05).sweep(), s11=None))
+    assert advice.verdict == "undecided"
+    assert re.search(r"only the (in|out)put coil by -4\.\d %", said(advice))
+    assert "0.0 %" not in said(advice)
 
 
 @pytest.mark.parametrize("gain", [1.0, 0.1, 3.0])
@@ -194,5 +202,5 @@ def test_sweeps_that_cannot_be_used_are_refused():
         advise(TOP, replace(RIGHT.sweep(), s21=None))
     with pytest.raises(NbpfError, match="at least 6"):
         advise(TOP, RIGHT.sweep(points=4))
-    with pytest.raises(NbpfError, match="Choose from"):
+    with pytest.raises(NbpfError, match="it holds 160m"):
         advise(TOP, RIGHT.sweep(), "6m")

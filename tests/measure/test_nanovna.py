@@ -158,6 +158,16 @@ def test_the_command_saves_what_scikit_rf_reads(plug, tmp_path, capsys):
     assert "calibration is off" in capsys.readouterr().err
 
 
+def test_the_command_prints_json_alone(plug, tmp_path, capsys):
+    device, path = plug(), tmp_path / "a.s2p"
+    device.calibrated = False
+    assert run("6", "MHz", "8000", "kHz", "-o", path, "--json") == 0
+    report = json.loads(capsys.readouterr().out)
+    assert "calibration is off" in report.pop("notes")[0]
+    extent = {"points": 101, "start_hz": 6_000_000, "stop_hz": 8_000_000}
+    assert report == {"file": str(path), "vna": f"NanoVNA-H 4 on {device.port}", **extent}
+
+
 @pytest.mark.parametrize(
     "words",
     [

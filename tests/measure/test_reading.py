@@ -190,3 +190,15 @@ def test_typed_levels(read, text, peak_db):
         20 * np.log10(abs(sweep.s21)) - (peak_db or 0), [-20, 0, -40], atol=1e-9
     )
     assert (sweep.has_phase, sweep.is_relative) == (False, peak_db is None)
+
+
+@pytest.mark.parametrize("title", ["Reflected (V)", "Reflected (dBm)"])
+def test_a_reflected_level_is_not_taken_for_a_ratio(read, title):
+    sweep = read(f"MHz,Out (V),{title}\n13.5,0.1,9\n14,1,2\n14.5,0.1,9\n", "a.csv")
+    assert sweep.s11 is None
+    assert "left out" in sweep.notes[-1]
+
+
+def test_typed_return_loss_is_s11(read):
+    sweep = read("MHz,S21 (dB),Return loss (dB)\n13.5,-22,0\n14,-2,20\n14.5,-42,6.0206\n", "a.csv")
+    assert sweep.s11 == pytest.approx([1, 0.1, 0.5])

@@ -1,5 +1,6 @@
 import contextlib
 import json
+import re
 from dataclasses import asdict, replace
 
 import numpy as np
@@ -8,6 +9,7 @@ import skrf
 
 import nbpf
 from nbpf.boards.sim_server import SimServer
+from nbpf.boards.wires import Signal
 from nbpf.cli import main
 from nbpf.cli.verify_work import check_bank, closed_slots
 from nbpf.design.files import load_design, save_design
@@ -152,6 +154,24 @@ def test_the_selection_is_put_back_after_a_mishap(design, mishap, error, words):
         assert client.config()["windows_hz"] == load_profile()["windows_hz"]
 
 
+@pytest.mark.parametrize(("out_of_band", "allowed"), [("keep", False), ("bypass", True)])
+def test_transmit_is_inhibited_in_every_sweep_or_the_user_is_told(
+    design, capsys, out_of_band, allowed
+):
+    levels = set()
+
+    def read_the_wire(server, client):
+        with server.paused() as simulator:
+            levels.add(bool(simulator.wires[Signal.TX_ALLOW]))
+
+    with bench(design, on_sweep=read_the_wire) as (client, vna):
+        client.set_config(client.config() | {"out_of_band": out_of_band})
+        assert check_bank(design, client, vna, store_windows=False)["passed"]
+        assert (client.status().band, client.status().tx_allowed) == ("80m", True)
+    assert levels == {allowed}
+    assert ("transmit stays allowed" in capsys.readouterr().err) == allowed
+
+
 def test_nothing_is_asked_of_a_keyed_controller(design):
     with SimServer() as server, nbpf.connect(server.url) as client, open_vna("sim", design) as vna:
         server.set_key(True)
@@ -165,7 +185,7 @@ def test_a_name_stays_text_in_the_page(design, tmp_path):
     save_design(replace(design, filters=(design.filters[0], odd)), tmp_path / "odd.json")
     page = tmp_path / "report.html"
     assert run("verify", tmp_path / "odd.json", "--vna", "sim:trimmed", "--report", page) == 0
-    assert "&lt;b&gt;x&lt;/b&gt;  skip" in page.read_text()
+    assert re.search("&lt;b&gt;x&lt;/b&gt; +skip", page.read_text())
     assert "<b>" not in page.read_text()
 
 

@@ -9,7 +9,7 @@ import typer
 
 from nbpf.cli.design_options import SpacedCommand
 from nbpf.cli.layout import columns, labelled, paragraphs, sentence
-from nbpf.cli.options import JsonOption
+from nbpf.cli.options import ForceOption, JsonOption
 from nbpf.design.values import format_hz, format_uh
 from nbpf.textfiles import typed_path
 from nbpf_core.bands import BAND_EDGES_HZ, parse_band, parse_frequency_hz
@@ -24,15 +24,22 @@ def register(app: typer.Typer) -> None:
 
 
 def inspect(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="Touchstone, or CSV of levels.")],
+    file: Annotated[
+        Path, typer.Argument(metavar="FILE", help="A Touchstone file, or a CSV of levels.")
+    ],
     at: Annotated[
-        str | None, typer.Option(metavar="FREQ", help="For a coil: a frequency or a band.")
+        str | None,
+        typer.Option(
+            metavar="FREQ", help="For a coil: the frequency or band at which to give L and Q."
+        ),
     ] = None,
-    plot: Annotated[Path | None, typer.Option(metavar="FILE", help="Save a PNG or SVG.")] = None,
-    force: Annotated[bool, typer.Option("--force", help="Replace the plot file.")] = False,
+    plot: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Save the plot (.png or .svg).")
+    ] = None,
+    force: ForceOption = False,
     as_json: JsonOption = False,
 ) -> None:
-    """A sweep's centre, bandwidth, loss and rejection; or a coil's L and Q."""
+    """Show a sweep's centre, bandwidth, loss and rejection; or a coil's L and Q."""
     from nbpf import measure
 
     sweep = measure.read_sweep(file)

@@ -1,58 +1,49 @@
 """`nbpf sweep`."""
 
+import json
 import sys
+from dataclasses import replace
 from typing import Annotated
 
 import typer
 
+from nbpf.cli.design_options import SpacedCommand
+from nbpf.cli.options import ForceOption, JsonOption
 from nbpf.cli.render import printable
-from nbpf.textfiles import check_replaceable, typed_path
+from nbpf.cli.vna_options import VnaOption, check_output
+from nbpf.textfiles import typed_path
 from nbpf_core.bands import parse_frequency_hz
-from nbpf_core.errors import NbpfError
-
-VnaOption = Annotated[
-    str | None,
-    typer.Option(
-        "--vna",
-        metavar="PORT",
-        help="The NanoVNA's port; by default it is found. `sim` simulates one, with any faults "
-        "as in `sim:trimmed,swap=20m/40m,stuck-on=30m,stuck-off=15m`.",
-    ),
-]
-ForceOption = Annotated[bool, typer.Option("--force", help="Replace FILE if it exists.")]
 
 
 def register(app: typer.Typer) -> None:
-    app.command()(sweep)
-
-
-def check_output(file: str, suffixes: tuple[str, ...], force: bool) -> None:
-    """Refuse now what would otherwise be refused once the measuring is done."""
-    path = typed_path(file)
-    if path.suffix.lower() not in suffixes:
-        raise NbpfError("bad_file", f"end the name {path} with {' or '.join(suffixes)}")
-    if not path.parent.is_dir():
-        raise NbpfError("bad_file", f"cannot write {path}: make the folder {path.parent} first")
-    check_replaceable(path, None, force)
+    app.command(cls=SpacedCommand)(sweep)
 
 
 def sweep(
-    start: Annotated[str, typer.Argument(metavar="START", help="Such as 12 or 12000kHz.")],
-    stop: Annotated[str, typer.Argument(metavar="STOP", help="Such as 16.5MHz.")],
+    start: Annotated[
+        str, typer.Argument(metavar="START", help="The lowest frequency, as in 12 or 12000 kHz.")
+    ],
+    stop: Annotated[
+        str, typer.Argument(metavar="STOP", help="The highest frequency, as in 16.5 MHz.")
+    ],
     output: Annotated[
         str, typer.Option("--output", "-o", metavar="FILE", help="The .s2p or .s1p file to write.")
     ],
-    points: Annotated[int, typer.Option(metavar="N", help="From 2 to 10,001.")] = 101,
+    points: Annotated[
+        int,
+        typer.Option(
+            metavar="N", help="How many points, from 2 to 10,001. Default: 101.", show_default=False
+        ),
+    ] = 101,
     vna: VnaOption = None,
     design: Annotated[
         str | None,
-        typer.Option(metavar="FILE", help="For `--vna sim`: the design that it looks at."),
+        typer.Option(metavar="FILE", help="With `--vna sim`: the design that it looks at."),
     ] = None,
     force: ForceOption = False,
+    as_json: JsonOption = False,
 ) -> None:
     """Sweep with a NanoVNA, and save a Touchstone file."""
-    from dataclasses import replace
-
     from nbpf.design.files import load_design
     from nbpf.measure.reading import write_touchstone
     from nbpf.measure.sim_vna import SimVna
@@ -73,6 +64,10 @@ def sweep(
         measured = instrument.sweep(start_hz, stop_hz, points)
     one_port = path.suffix.lower() == ".s1p"
     write_touchstone(replace(measured, s21=None) if one_port else measured, path, force)
+    if as_json:
+        extent = {"points": points, "start_hz": start_hz, "stop_hz": stop_hz}
+        print(json.dumps({"file": str(path), "vna": name, **extent, "notes": measured.notes}))
+        return
     for note in measured.notes:
         print(f"warning: {note}", file=sys.stderr)
     print(printable(f"Saved {points} points from the {name}, to {path}"))

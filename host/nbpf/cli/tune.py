@@ -4,33 +4,32 @@ from typing import Annotated
 
 import typer
 
-from nbpf.cli import design_options as option
-from nbpf.cli.options import JsonOption
+from nbpf.cli.design_options import SpacedCommand
+from nbpf.cli.options import DesignArgument, ForceOption, JsonOption
+from nbpf.cli.vna_options import VnaOption
 
 
 def register(app: typer.Typer) -> None:
-    app.command(cls=option.SpacedCommand)(tune)
+    app.command(cls=SpacedCommand)(tune)
 
 
 def tune(
-    context: typer.Context,
-    design: Annotated[str, typer.Argument(metavar="DESIGN", help="The design file.")],
+    design: DesignArgument,
     sweep: Annotated[
         str | None,
         typer.Argument(
-            metavar="SWEEP", help="A Touchstone or CSV file. Without one, the NanoVNA sweeps."
+            metavar="SWEEP", help="A Touchstone or CSV file. Default: a sweep by the NanoVNA."
         ),
     ] = None,
     band: Annotated[
         str | None,
-        typer.Option("--band", metavar="BAND", help="Which filter. A sweep file shows it."),
-    ] = None,
-    vna: Annotated[
-        str | None,
         typer.Option(
-            "--vna", metavar="PORT", help="The NanoVNA's port, or `sim`. By default it is found."
+            "--band",
+            metavar="BAND",
+            help="The filter to tune. Default: the one that a sweep file shows.",
         ),
     ] = None,
+    vna: VnaOption = None,
     live: Annotated[
         bool, typer.Option("--live", help="Repeat the sweep and the advice until Ctrl-C.")
     ] = False,
@@ -43,7 +42,7 @@ def tune(
     save: Annotated[
         str | None, typer.Option("--save", metavar="FILE", help="Keep the NanoVNA's sweep (.s2p).")
     ] = None,
-    force: option.Force = False,
+    force: ForceOption = False,
     as_json: JsonOption = False,
 ) -> None:
     """Say which coil of a built filter to move, and how far.
@@ -52,4 +51,6 @@ def tune(
     """
     from nbpf.cli import tune_work
 
-    tune_work.tune(tune_work.Request(**context.params))
+    tune_work.tune(
+        tune_work.Request(str(design), sweep, band, vna, live, plot, save, force, as_json)
+    )

@@ -5,8 +5,8 @@ import textwrap
 from dataclasses import asdict
 from typing import Any
 
+from nbpf.cli.layout import columns, paragraphs
 from nbpf.cli.render import printable
-from nbpf.design.circuit import PART_NAMES
 from nbpf.design.figures import measure
 from nbpf.design.filters import Limits
 from nbpf.measure.advice import Advice
@@ -35,14 +35,14 @@ def tuning_report(advice: Advice, sweep: Sweep, limits: Limits) -> Report:
         "loss_after_db": advice.loss_after_db,
         "coil_q": advice.coil_q,
         "delay_ns": advice.delay_ns,
-        "parts": {name: getattr(advice.built.parts, name) for name in PART_NAMES},
+        "parts": asdict(advice.built.parts),
         "figures": figures | {"limit": _judged(asdict(limits))},
     }
     report = {
         "band": advice.designed.band.name,
         "verdict": advice.verdict,
-        "adjust_percent": {coil: by if fits else 0.0 for coil, by in advice.adjust_percent.items()},
-        "coupling_pf": advice.coupling_pf if fits else 0.0,
+        "adjust_percent": advice.adjust_percent,
+        "coupling_pf": advice.coupling_pf,
         "meets_limits": advice.meets_limits,
         "confidence": advice.confidence,
         "steps": list(advice.steps),
@@ -58,12 +58,12 @@ def advice_text(report: Report) -> str:
     headline = _HEADLINES[report["verdict"]]
     if report["verdict"] == "done" and not report["meets_limits"]:
         headline = "done as far as the coils go, but outside its limits."
-    blocks = [
-        [_wrapped(f"{report['band']}: {headline}"), *steps],
-        _figure_rows(report),
-        [_confidence(report), *map(caution_text, report["cautions"])],
-    ]
-    return "\n\n".join(filter(None, ("\n".join(filter(None, lines)) for lines in blocks)))
+    closing = [_confidence(report), *map(caution_text, report["cautions"])]
+    return paragraphs(
+        "\n".join([_wrapped(f"{report['band']}: {headline}"), *steps]),
+        _figure_table(report),
+        "\n".join(filter(None, closing)),
+    )
 
 
 def advice_line(report: Report) -> str:
@@ -78,18 +78,17 @@ def caution_text(words: str) -> str:
     return _wrapped(words, "Caution: ")
 
 
-def _figure_rows(report: Report) -> list[str]:
+def _figure_table(report: Report) -> str:
     if report["figures"] is None:
-        return []
+        return ""
     moves = any(report["adjust_percent"].values())
     stages = [stage for stage in report["figures"] if moves or stage != "after"]
-    rows = [f"{'Worst in band, dB':<18}" + "".join(f"{stage.title():>10}" for stage in stages)]
+    rows = []
     for key, label in _FIGURES.items():
         places = 1 if key == "return_loss_db" else 2
         values = (report["figures"][stage][key] for stage in stages)
-        cells = ("-" if value is None else f"{value:.{places}f}" for value in values)
-        rows.append(f"{label:<18}" + "".join(f"{cell:>10}" for cell in cells))
-    return rows
+        rows.append([label, *("-" if each is None else f"{each:.{places}f}" for each in values)])
+    return columns(["Worst in band, dB", *map(str.title, stages)], rows)
 
 
 def _confidence(report: Report) -> str:

@@ -6,19 +6,18 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from nbpf.cli.render import printable
-from nbpf.cli.sweep import check_output
 from nbpf.cli.tune_text import advice_text, tuning_report
+from nbpf.cli.vna_options import check_output
 from nbpf.design.figures import edges_hz
 from nbpf.design.files import load_design, to_json
-from nbpf.design.filters import Design, Filter
+from nbpf.design.filters import Design, Filter, filter_named, name_meant
 from nbpf.measure.advice import Advice, advise
-from nbpf.measure.bank import slot_named
 from nbpf.measure.reading import read_sweep, write_touchstone
 from nbpf.measure.sim_vna import SimVna
 from nbpf.measure.sweep import Sweep
 from nbpf.measure.vna import Vna, open_vna
 from nbpf.textfiles import typed_path
-from nbpf_core.bands import parse_band, parse_frequency_hz, quoted
+from nbpf_core.bands import parse_band, parse_frequency_hz
 from nbpf_core.errors import NbpfError
 
 _SWEEP_SUFFIXES = (".s1p", ".s2p", ".ts", ".csv")
@@ -49,13 +48,13 @@ def tune(request: Request) -> None:
     if request.sweep is None:
         _from_instrument(request, design)
     else:
-        band = None if request.band is None else _chosen(design, request).band.name
-        sweep = read_sweep(typed_path(request.sweep))
+        band = None if request.band is None else _chosen(design, request.band).band.name
+        sweep = read_sweep(request.sweep)
         _once(request, design, sweep, band)
 
 
 def _from_instrument(request: Request, design: Design) -> None:
-    designed = _chosen(design, request)
+    designed = _chosen(design, request.band)
     band = designed.band
     with open_vna(request.vna, design) as vna:
         if isinstance(vna, SimVna):
@@ -104,7 +103,7 @@ def _live(request: Request, design: Design, vna: Vna, designed: Filter) -> None:
                 if isinstance(vna, SimVna):
                     if advice.verdict != "adjust" or number == _MOST_SIMULATED_ROUNDS:
                         break
-                    vna.adjust(band.name, builder.moves_percent(advice.adjust_percent))
+                    vna.bank.adjust(band.name, builder.moves_percent(advice.adjust_percent))
     finally:  # a pulled cable does not cost the last good sweep
         if last is not None:
             _save_sweep(request, last[1])
@@ -148,28 +147,27 @@ def _check_options(request: Request) -> None:
         if _is_design(request.sweep):
             raise _bad(f"{request.sweep} is a design: give a Touchstone or CSV file as the sweep")
         given = {"--vna": request.vna, "--live": request.live, "--save": request.save}
-        for flag in filter(given.get, given):
+        if flag := next((flag for flag, value in given.items() if value), None):
             raise _bad(f"{flag} is for sweeps from the NanoVNA: drop it, or drop {request.sweep}")
     for name, suffixes in ((request.plot, (".png", ".svg")), (request.save, (".s2p",))):
         if name is not None:
             check_output(name, suffixes, request.force)
 
 
-def _chosen(design: Design, request: Request) -> Filter:
-    by_name = {one.band.name: one for one in design.filters}
-    held = ", ".join(by_name)
-    if request.band is None:
-        if len(design.filters) == 1:
+def _chosen(design: Design, band: str | None) -> Filter:
+    """`band` is a filter's name, or a frequency in it."""
+    names = [one.band.name for one in design.filters]
+    if band is None:
+        if len(names) == 1:
             return design.filters[0]
-        raise _bad(f"say which filter is on the NanoVNA: add --band and one of {held}")
-    if name := slot_named(request.band, by_name):
-        return by_name[name]
-    with contextlib.suppress(NbpfError):
-        freq_hz = parse_frequency_hz(request.band)
-        for one in design.filters:
-            if one.band.low_hz <= freq_hz <= one.band.high_hz:
-                return one
-    raise _bad(f"{request.design} has no filter named {quoted(request.band)}: it holds {held}")
+        raise _bad(f"say which filter is on the NanoVNA: add --band and one of {', '.join(names)}")
+    if not name_meant(band, names):
+        with contextlib.suppress(NbpfError):
+            freq_hz = parse_frequency_hz(band)
+            for one in design.filters:
+                if one.band.low_hz <= freq_hz <= one.band.high_hz:
+                    return one
+    return filter_named(design, band)
 
 
 def _outputs(request: Request) -> list[Path]:
@@ -194,4 +192,4 @@ def _say_saved(request: Request) -> None:
 
 
 def _bad(message: str) -> NbpfError:
-    return NbpfError("bad_option", message)
+    return NbpfError("bad_argument", message)

@@ -4,8 +4,8 @@ from typing import Annotated, Any
 
 import typer
 
-from nbpf.cli.options import DeviceOption, JsonOption
-from nbpf.cli.sweep import ForceOption, VnaOption, check_output
+from nbpf.cli.options import DesignArgument, DeviceOption, ForceOption, JsonOption
+from nbpf.cli.vna_options import VnaOption, check_output
 from nbpf.textfiles import typed_path, write_text
 from nbpf_core.errors import NbpfError
 
@@ -15,7 +15,7 @@ def register(app: typer.Typer) -> None:
 
 
 def verify(
-    design: Annotated[str, typer.Argument(metavar="DESIGN", help="From `nbpf design --json`.")],
+    design: DesignArgument,
     device: DeviceOption = None,
     vna: VnaOption = None,
     report: Annotated[
@@ -32,8 +32,9 @@ def verify(
 ) -> None:
     """Step through the bank, sweep each filter, and pass or fail it against the design.
 
-    Disconnect the transmitter. The VNA's port 1 goes to the bank's input, and port 2 to the
-    low-pass's output. No hardware? Add `--vna sim:trimmed,swap=20m/40m`.
+    Disconnect the transmitter: its power would destroy the VNA. The VNA's port 1 goes to the
+    bank's input, and port 2 to the low-pass's output. No hardware? Add `--vna sim`, with any
+    faults as in `sim:trimmed,swap=20m/40m,stuck-on=30m,stuck-off=15m`.
     """
     from nbpf.cli.verify_report import FORMATS
     from nbpf.cli.verify_work import verify_bank
@@ -43,8 +44,8 @@ def verify(
     if report is not None:
         check_output(report, tuple(FORMATS), force)
         if typed_path(report).resolve() == typed_path(design).resolve():
-            raise NbpfError("bad_file", f"{report} is the design: give the report another name")
-    found: dict[str, Any] = {"format": 1, "design": design} | verify_bank(
+            raise NbpfError("bad_argument", f"{report} is the design: give the report another name")
+    found: dict[str, Any] = {"format": 1, "design": str(design)} | verify_bank(
         loaded, device, vna, store_windows, may_ask=not as_json
     )
     print(FORMATS[".json" if as_json else ".txt"](found), end="")

@@ -5,27 +5,28 @@ import json
 from collections.abc import Callable
 from typing import Any
 
+from nbpf.cli.layout import columns
 from nbpf.cli.render import megahertz, printable
 
-_COLUMNS = ("loss", "flatness", "return_loss", "rejection")
-_CELL = 15
+_CHECKS = {
+    "loss": "Loss",
+    "flatness": "Flatness",
+    "return_loss": "Return loss",
+    "rejection": "Rejection",
+}
 
 
 def as_text(report: dict[str, Any]) -> str:
     rows = report["filters"]
-    width = max(len("Filter"), *(len(row["band"]) for row in rows))
-    titles = "".join(f"{name.replace('_', ' ').capitalize():<{_CELL}}" for name in _COLUMNS)
+    table = columns(["Filter", "Result", *_CHECKS.values()], [_cells(row) for row in rows])
     lines = [
         f"{report['design']}, measured {report['time']}",
         f"Controller on {report['controller']}; {report['vna']}",
         "",
-        f"{'Filter':<{width}}  Result  {titles}",
+        *table.splitlines(),
+        "In dB, with the limit in brackets; * marks a miss.",
+        "",
     ]
-    for row in rows:
-        cells = "".join(f"{_cell(row['checks'].get(name)):<{_CELL}}" for name in _COLUMNS)
-        result = "FAIL" if row["result"] == "fail" else row["result"]
-        lines.append(f"{row['band']:<{width}}  {result:<6}  {cells}")
-    lines += ["In dB, with the limit in brackets; * marks a miss.", ""]
     bands_by_message: dict[str, list[str]] = {}
     for row in rows:
         if row["message"]:
@@ -41,10 +42,15 @@ def as_text(report: dict[str, Any]) -> str:
     return "".join(printable(line).rstrip() + "\n" for line in lines)
 
 
+def _cells(row: dict[str, Any]) -> list[str]:
+    result = "FAIL" if row["result"] == "fail" else row["result"]
+    return [row["band"], result, *(_cell(row["checks"].get(name)) for name in _CHECKS)]
+
+
 def _cell(check: dict[str, Any] | None) -> str:
     if check is None:
         return "-"
-    return f"{check['measured_db']:.2f} ({check['limit_db']:.2f}){'' if check['passed'] else '*'}"
+    return f"{'' if check['passed'] else '*'}{check['measured_db']:.2f} ({check['limit_db']:.2f})"
 
 
 def _as_page(report: dict[str, Any]) -> str:

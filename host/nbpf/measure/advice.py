@@ -51,7 +51,6 @@ class Advice:
     delay_ns: float  # of both cables together
     residual: float  # RMS, as a share of full scale
     meets_limits: bool = False  # as it now stands
-    port_delays_ns: tuple[float, float] | None = None  # one way; needs the phase of S11
 
 
 def advise(design: Design, sweep: Sweep, band: str | None = None) -> Advice:
@@ -60,8 +59,6 @@ def advise(design: Design, sweep: Sweep, band: str | None = None) -> Advice:
     found = finding.fit
     built = found.model.built(found.guess)
     loss_db = measure(built).loss_db
-    through_ns, port_1_ns = found.offset("s21_delay"), found.offset("s11_delay") / 2
-    has_ports = sweep.has_phase and sweep.s11 is not None
     unchanged = Advice(
         designed=found.model.design,
         built=built,
@@ -76,9 +73,8 @@ def advise(design: Design, sweep: Sweep, band: str | None = None) -> Advice:
         loss_now_db=loss_db,
         loss_after_db=loss_db,
         coil_q=built.losses.coil_q,
-        delay_ns=through_ns,
+        delay_ns=found.offset("s21_delay"),
         residual=found.residual,
-        port_delays_ns=(port_1_ns, through_ns - port_1_ns) if has_ports else None,
     )
     return unchanged if finding.faults else _tuning(design, finding, unchanged)
 
@@ -90,7 +86,7 @@ def _tuning(design: Design, finding: Finding, base: Advice) -> Advice:
     after_db = measure(predicted).loss_db
     spread, risk_db = _doubt(found, change)
     swapped = None
-    if found.rival:
+    if found.rival:  # would our advice do harm, if the ends are the other way round?
         other = found.model.built(found.rival.guess)
         best = _trimmed(other, designed)
         wrong_way = _with_coils(other, _coils(other) * (1 + change))
@@ -112,7 +108,7 @@ def _tuning(design: Design, finding: Finding, base: Advice) -> Advice:
     capacitor = words.coupling_steps(designed, coupling_pf)
     gain_db = base.loss_now_db - after_db
     if gain_db < (_WORTH_DB if missed else _NOTABLE_DB):
-        steps = (words.finished(missed, bool(capacitor)), *capacitor)
+        steps = (words.finished(missed, capacitor_helps=bool(capacitor)), *capacitor)
         verdict: Verdict = "adjust" if capacitor else "done"
         return replace(base, verdict=verdict, steps=steps, cautions=tuple(cautions))
 
@@ -120,7 +116,7 @@ def _tuning(design: Design, finding: Finding, base: Advice) -> Advice:
     moves = words.coil_steps(designed, design.power_w, adjust)
     base = replace(base, predicted=predicted, adjust_percent=adjust, loss_after_db=after_db)
     if not missed:
-        steps = (words.finished(missed, False), words.optional(gain_db, adjust))
+        steps = (words.WITHIN_LIMITS, words.optional(gain_db, adjust))
         return replace(base, verdict="done", steps=steps, cautions=tuple(cautions))
     if still := words.limits_missed(predicted, design.limits):
         cautions.append(f"With the coils at their best, expect {still}.")
@@ -183,9 +179,8 @@ def _coupling_change_pf(designed: Filter, trimmed: Filter) -> float:
     wanted_pf = designed.parts.coupling_pf
     if designed.topology == "shunt":  # the leads cancel part of the capacitor's reactance
         extra_nh = trimmed.losses.cs_lead_nh - designed.losses.cs_lead_nh
-        wanted_pf = 1 / (
-            1 / wanted_pf + (2 * np.pi * designed.band.centre_hz) ** 2 * extra_nh / 1e21
-        )
+        omega = 2 * np.pi * designed.band.centre_hz
+        wanted_pf = 1 / (1 / wanted_pf + omega**2 * extra_nh * 1e-21)
     change_pf = wanted_pf - trimmed.parts.coupling_pf
     if wanted_pf <= 0 or abs(change_pf) < _NOTABLE_COUPLING * wanted_pf:
         return 0.0

@@ -9,16 +9,10 @@ from nbpf.design.circuit import Element
 from nbpf.design.filters import Design
 from nbpf.design.lowpass import low_pass
 from nbpf.design.solver import Complex, Response, solve
-from nbpf_core.bands import BYPASS, parse_band
+from nbpf_core.bands import BYPASS
 
 _BYPASS_LADDER = [Element("contacts", "R", True, 0.2)]
 _LEAKAGE = 10 ** (-70 / 20)  # the article's floor
-
-
-def slot_named(name: str, slots: Iterable[str]) -> str | None:
-    """The one of `slots` that someone means by `name`."""
-    wanted = (name.strip().casefold(), parse_band(name))
-    return next((slot for slot in slots if slot.casefold() in wanted), None)
 
 
 class BankModel:

@@ -13,6 +13,7 @@ from nbpf_core.errors import NbpfError
 # Q rests on how far |S11| falls short of 1. This is our allowance for a small VNA's error in it.
 _REFLECTION_ERROR = 0.003
 _RESOLVED_MARGIN = 3
+_LEAST_REFLECTION = 0.7  # at the foot of the sweep; less, and the part is mostly resistance
 _TOP_OF_HF_HZ = 30e6
 _NEAR_RESONANCE = 1 / 3  # here the winding's capacitance already adds 12 % to L
 
@@ -46,8 +47,7 @@ def measure_coil(sweep: Sweep, at_hz: float | None) -> tuple[Coil | None, list[s
         span = f"{format_hz(freq_hz[0])} to {format_hz(freq_hz[-1])}"
         message = f"{format_hz(at_hz)} is outside the sweep: choose a frequency from {span}"
         raise NbpfError("bad_frequency", message)
-    start = slice(max(3, len(freq_hz) // 100))
-    if s11 is None or np.median(s11[start].imag) <= 0 or np.median(np.abs(s11[start])) < 0.7:
+    if s11 is None or not _starts_as_coil(s11):
         return None, [
             "This sweep is not a band-pass, since it has no S21, and it does not start as a "
             "coil's does. For a filter, save both ports (.s2p); for a coil, sweep from lower down."
@@ -65,6 +65,11 @@ def measure_coil(sweep: Sweep, at_hz: float | None) -> tuple[Coil | None, list[s
     ]
     coil = Coil(_reading(sweep, s11, at_hz, None), tuple(bands), resonance_hz)
     return coil, _cautions(coil)
+
+
+def _starts_as_coil(s11: Complex) -> bool:
+    start = s11[: max(3, len(s11) // 100)]
+    return bool(np.median(start.imag) > 0 and np.median(np.abs(start)) >= _LEAST_REFLECTION)
 
 
 def _self_resonance_hz(sweep: Sweep, s11: Complex) -> float | None:

@@ -7,13 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from nbpf.design.circuit import CAPACITOR_NAMES, COIL_NAMES, PART_NAMES, reference
-from nbpf.design.filters import Design, Filter
+from nbpf.design.filters import Design, Filter, filter_named
 from nbpf.design.solver import decibels
 from nbpf.design.values import format_hz, format_pf, format_uh
 from nbpf.measure.fitting import RIVAL_COST, Fit, fit, fit_with_wrong_part
 from nbpf.measure.model import AT, Model, thinned
 from nbpf.measure.sweep import Sweep
-from nbpf_core.bands import parse_band, quoted
 from nbpf_core.errors import NbpfError
 
 _MIN_READINGS = 6
@@ -42,12 +41,20 @@ class Finding(NamedTuple):
     doubts: tuple[str, ...] = ()
 
 
+class _Suspect(NamedTuple):
+    """A part, and the fit in which it may have any value."""
+
+    part: str
+    fit: Fit
+
+
 def identify(design: Design, sweep: Sweep, band: str | None) -> Finding:
     peak_hz = _peak_hz(sweep)
-    named = _named(design, band) if band else None
+    named = filter_named(design, band) if band else None
     near = [one for one in design.filters if _distance(one, peak_hz) <= math.log(_REACH_RATIO)]
-    suspects = [named] if named else near or [_covered(design, sweep, peak_hz)]
-    points = _usable(thinned(sweep, peak_hz))
+    candidates = [named] if named else near or [_covered(design, sweep, peak_hz)]
+    points = thinned(sweep, peak_hz)
+    _refuse_if_few(points)
 
     def ranked(filters: Sequence[Filter]) -> list[Fit]:
         fits: list[Fit] = []
@@ -56,7 +63,7 @@ def identify(design: Design, sweep: Sweep, band: str | None) -> Finding:
                 fits.append(fit(Model.of(one, points, design.tolerance_percent)))
         return sorted(fits, key=lambda found: (not _is_sound(found), found.cost))
 
-    fits = ranked(suspects)
+    fits = ranked(candidates)
     best = fits[0]
     if _is_sound(best):
         doubts = tuple(
@@ -66,15 +73,15 @@ def identify(design: Design, sweep: Sweep, band: str | None) -> Finding:
         )
         if max(abs(best.offset(name)) for name in COIL_NAMES) < _SUSPECT_COIL_OFFSET:
             return Finding(best, doubts=doubts)
-        models = [Model.of(one, points, design.tolerance_percent) for one in suspects]
+        models = [Model.of(one, points, design.tolerance_percent) for one in candidates]
         return _second_opinion(Finding(best, doubts=doubts), models)
-    for other in ranked([one for one in near if one not in suspects])[:1]:
-        if _is_sound(other):
-            fault = (
-                f"This looks like the {_name(other)} filter, not the {_name(best)} one. "
-                "Check which filter is connected."
-            )
-            return Finding(best, (fault,))
+    others = ranked([one for one in near if one not in candidates])
+    if others and _is_sound(others[0]):
+        fault = (
+            f"This looks like the {_name(others[0])} filter, not the {_name(best)} one. "
+            "Check which filter is connected."
+        )
+        return Finding(best, (fault,))
     if plain := _plain_fault(best, sweep, peak_hz):
         return Finding(best, (plain,))
     return _explain(fits, peak_hz)
@@ -82,41 +89,38 @@ def identify(design: Design, sweep: Sweep, band: str | None) -> Finding:
 
 def _second_opinion(finding: Finding, models: Sequence[Model]) -> Finding:
     """A wrong C1 looks much like a coil that is far out, on this band or the next."""
-    ends = ("c1_in_pf", "c1_out_pf")
-    trials = [(name, fit_with_wrong_part(model, name)) for model in models for name in ends]
-    sound = [trial for trial in trials if _is_sound(trial[1], trial[0])]
-    name, found = min(sound, key=lambda trial: trial[1].cost, default=("", finding.fit))
-    if found.cost < finding.fit.cost - 2 * RIVAL_COST:
-        return Finding(found, (_wrong_part([(name, found)]),))
+    suspects = _suspects(models, ("c1_in_pf", "c1_out_pf"))
+    if suspects and suspects[0].fit.cost < finding.fit.cost - 2 * RIVAL_COST:
+        return Finding(suspects[0].fit, (_wrong_part(suspects[:1]),))
     doubt = "A coil seems far out, but a wrong C1 looks the same: check the capacitors first."
     return finding._replace(doubts=(*finding.doubts, doubt))
 
 
+def _suspects(models: Sequence[Model], parts: Sequence[str]) -> list[_Suspect]:
+    """The parts that would each account for the sweep by being wrong, likeliest first."""
+    trials = [
+        _Suspect(part, fit_with_wrong_part(model, part)) for model in models for part in parts
+    ]
+    sound = [each for each in trials if _is_sound(each.fit, each.part)]
+    return sorted(sound, key=lambda each: each.fit.cost)
+
+
 def _peak_hz(sweep: Sweep) -> float:
     if sweep.s21 is None:
-        raise NbpfError(
-            "no_s21", "The sweep has no S21. Connect both ports, and save it as a .s2p file."
-        )
+        message = "the sweep has no S21: connect both ports, and save it as a .s2p file"
+        raise NbpfError("bad_argument", message)
+    _refuse_if_few(sweep)
     levels = np.where(sweep.freq_hz > 0, np.abs(sweep.s21), 0)
-    return max(1.0, float(_usable(sweep).freq_hz[levels.argmax()]))
+    return max(1.0, float(sweep.freq_hz[levels.argmax()]))
 
 
-def _usable(sweep: Sweep) -> Sweep:
+def _refuse_if_few(sweep: Sweep) -> None:
     if sweep.freq_hz.size < _MIN_READINGS:
         raise NbpfError(
-            "few_points",
-            f"Tuning needs at least {_MIN_READINGS} readings near the passband, and this sweep "
-            f"has {sweep.freq_hz.size}. Take a dozen or more, from one skirt to the other.",
+            "bad_argument",
+            f"tuning needs at least {_MIN_READINGS} readings near the passband, and this sweep "
+            f"has {sweep.freq_hz.size}: take a dozen or more, from one skirt to the other",
         )
-    return sweep
-
-
-def _named(design: Design, band: str) -> Filter:
-    for one in design.filters:
-        if one.band.name.casefold() in (band.strip().casefold(), parse_band(band)):
-            return one
-    names = ", ".join(one.band.name for one in design.filters)
-    raise NbpfError("no_filter", f"The design has no {quoted(band)} filter. Choose from {names}.")
 
 
 def _covered(design: Design, sweep: Sweep, peak_hz: float) -> Filter:
@@ -125,9 +129,9 @@ def _covered(design: Design, sweep: Sweep, peak_hz: float) -> Filter:
     if not inside:
         names = ", ".join(one.band.name for one in design.filters)
         raise NbpfError(
-            "wrong_band",
-            f"The sweep peaks at {format_hz(peak_hz)}, which suits no filter of this design "
-            f"({names}). Check the design file, the filter and the sweep's range.",
+            "no_filter",
+            f"the sweep peaks at {format_hz(peak_hz)}, which suits no filter of this design "
+            f"({names}): check the design file, the filter and the sweep's range",
         )
     return min(inside, key=lambda one: _distance(one, peak_hz))
 
@@ -209,18 +213,12 @@ def _explain(fits: Sequence[Fit], peak_hz: float) -> Finding:
                 "shape was used and the loss is an estimate. Subtract the through reading."
             )
             return Finding(found, doubts=(doubt,))
-    trials = [
-        (name, fit_with_wrong_part(each.model, name)) for each in fits[:2] for name in PART_NAMES
-    ]
-    sound = sorted(
-        (trial for trial in trials if _is_sound(trial[1], trial[0])), key=lambda t: t[1].cost
-    )
-    if sound:
-        name, found = sound[0]
-        close = [(each, one) for each, one in sound if one.cost < found.cost + RIVAL_COST]
-        for each, one in close:  # the wider search may find a build with nothing wrong
-            if abs(one.offset(each)) < _BELIEVABLE_OFFSET:
-                return Finding(one)
+    if suspects := _suspects([each.model for each in fits[:2]], PART_NAMES):
+        name, found = suspects[0]
+        close = [each for each in suspects if each.fit.cost < found.cost + RIVAL_COST]
+        for each in close:  # the wider search may find a build with nothing wrong
+            if abs(each.fit.offset(each.part)) < _BELIEVABLE_OFFSET:
+                return Finding(each.fit)
         if name == "coupling_pf" and abs(found.offset(name)) < _MENDABLE_COUPLING:
             return Finding(found, doubts=(_wrong_part(close),))
         return Finding(found, (_wrong_part(close),))
@@ -240,7 +238,7 @@ def _explain(fits: Sequence[Fit], peak_hz: float) -> Finding:
     return Finding(best, general)
 
 
-def _wrong_part(suspects: Sequence[tuple[str, Fit]]) -> str:
+def _wrong_part(suspects: Sequence[_Suspect]) -> str:
     def described(name: str, found: Fit) -> str:
         design = found.model.design
         show = format_uh if name in COIL_NAMES else format_pf

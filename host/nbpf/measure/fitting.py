@@ -119,15 +119,7 @@ def _mirrored(model: Model, guess: Floats) -> Floats:
 def _rough_costs(model: Model, guesses: Floats) -> Floats:
     """From a few levels, which no cable delay can upset."""
     sweep = model.sweep
-    few = slice(None, None, max(1, sweep.freq_hz.size // _GRID_POINTS))
-    traces = {name: values[few] for name, values in model.measured.items()}
-    sparse = replace(
-        sweep,
-        freq_hz=sweep.freq_hz[few],
-        s21=traces["s21"],
-        s11=traces.get("s11"),
-        s22=traces.get("s22"),
-    )
+    sparse = sweep.picked(slice(None, None, max(1, sweep.freq_hz.size // _GRID_POINTS)))
     errors = replace(model, sweep=sparse).errors(guesses, levels_only=True)
     return np.asarray(sum((np.abs(error) ** 2).sum(axis=-1) for error in errors.values()))
 

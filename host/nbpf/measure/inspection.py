@@ -3,16 +3,14 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from nbpf.design.solver import decibels
+from nbpf.design.tolerance import Floats
 from nbpf.design.values import format_hz
 from nbpf.measure.coil import Coil, measure_coil
 from nbpf.measure.sweep import Sweep
 from nbpf_core.bands import BAND_EDGES_HZ
 from nbpf_core.errors import NbpfError
-
-Floats = NDArray[np.float64]
 
 EDGE_DB = 3.0
 _NO_SIGNAL_DB = -40.0
@@ -70,7 +68,7 @@ def inspect(sweep: Sweep, at_hz: float | None = None) -> Inspection:
         return Inspection("one-port", *extent, coil=coil, notes=(*sweep.notes, *cautions))
     if at_hz is not None:
         message = "--at is for a one-port sweep of a coil, and this one has S21: leave --at out"
-        raise NbpfError("bad_value", message)
+        raise NbpfError("bad_argument", message)
 
     gain_db = decibels(sweep.s21)
     peak = int(gain_db.argmax())
@@ -113,14 +111,16 @@ def _edge_hz(freq_hz: Floats, gain_db: Floats) -> float | None:
 
 def _shape(gain_db: Floats, low_hz: float | None, high_hz: float | None) -> str:
     peak_db = gain_db.max()
-    if peak_db < _NO_SIGNAL_DB and peak_db - np.median(gain_db) < 20:
+    if peak_db < _NO_SIGNAL_DB and peak_db - np.median(gain_db) < _STOPBAND_DB:
         return "blocked"
     if gain_db.min() > peak_db - EDGE_DB:
         return "flat"
     passes_low, passes_high = gain_db[[0, -1]] > peak_db - EDGE_DB
     if passes_low and passes_high:
         return "notch"
-    return "low-pass" if low_hz is None else "high-pass" if high_hz is None else "band-pass"
+    if low_hz is None:
+        return "low-pass"
+    return "high-pass" if high_hz is None else "band-pass"
 
 
 def _passband_cautions(

@@ -5,15 +5,14 @@ import re
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from nbpf.design.solver import Complex
+from nbpf.design.tolerance import Floats
 from nbpf.design.values import parse_number
 from nbpf.measure.sweep import Sweep
 from nbpf.tables import SPACES, Row, Table
 from nbpf_core.bands import MAX_FREQ_HZ, parse_frequency_hz, quoted
 from nbpf_core.errors import NbpfError
-
-Floats = NDArray[np.float64]
 
 _HERTZ = {"hz": 1.0, "khz": 1e3, "mhz": 1e6, "ghz": 1e9}
 _VOLTS = {"v": 1.0, "volt": 1.0, "volts": 1.0, "mv": 1e-3, "uv": 1e-6}
@@ -56,17 +55,19 @@ def parse(table: Table) -> Sweep:
         notes.append(
             "Levels are only relative: the peak is taken as 0 dB, and its loss is unknown."
         )
-    s11 = (
-        None
-        if reflection is None
-        else _ratios(_levels_db(table, rows, freq_hz, reflection, notes)[0])
-    )
+    s11 = None
+    if reflection is not None:
+        reflected_db, reflected_unit = _levels_db(table, rows, freq_hz, reflection, notes)
+        if reflected_unit == "db":
+            s11 = _ratios(reflected_db)
+        else:
+            notes.append("The reflected level is left out: give it as Return loss (dB).")
     return Sweep(
         freq_hz, _ratios(gain_db), s11, has_phase=False, notes=tuple(notes), is_relative=is_relative
     )
 
 
-def _ratios(level_db: Floats) -> NDArray[np.complex128]:
+def _ratios(level_db: Floats) -> Complex:
     return np.asarray(10 ** (level_db / 20), dtype=np.complex128)
 
 
@@ -182,11 +183,7 @@ def _frequencies_hz(table: Table, rows: list[Row], column: _Column, notes: list[
         if len(stated) == 1:
             usual = stated.pop()
         else:
-            middle = sorted(readings, key=lambda reading: len(reading[1]))[len(rows) // 2]
-            size = len(re.sub(r"[.,][0-9]*$|[^0-9.,e]", "", middle[1]))
-            if "e" in middle[1]:
-                size = len(f"{_value(table, rows[0], middle[1]):.0f}")
-            name = "Hz" if size > 6 else "kHz" if size > 3 else "MHz"
+            name = _likely_unit(table, rows[0], [digits for _, digits, _ in readings])
             usual = name.lower()
             notes.append(f"The frequencies have no unit: they are read as {name}.")
     found = []
@@ -203,6 +200,18 @@ def _frequencies_hz(table: Table, rows: list[Row], column: _Column, notes: list[
             raise table.error(row, f"{cell} is not a frequency: check it, and the column's unit")
         found.append(freq_hz)
     return np.array(found, dtype=np.float64)
+
+
+def _likely_unit(table: Table, first: Row, numbers: list[str]) -> str:
+    """One unit for the whole column, from how many digits a typical number has before its point."""
+    typical = sorted(numbers, key=len)[len(numbers) // 2]
+    if "e" in typical:
+        whole = f"{_value(table, first, typical):.0f}"
+    else:
+        whole = re.sub(r"[.,][0-9]*$|[^0-9.,]", "", typical)
+    if len(whole) > 6:
+        return "Hz"
+    return "kHz" if len(whole) > 3 else "MHz"
 
 
 def _levels_db(

@@ -37,20 +37,23 @@ _DELAY_SPREAD_NS = 60.0
 _DELAY_RANGE_NS = (-40.0, 200.0)
 _LEVEL_FLOOR = 0.05  # of the peak: a detector is not trusted far below this
 _LEAST_PEAK = 0.2
+_FREE_SPREAD = 3.0
+_TOLERANCE_SHARE = 0.7  # one standard deviation, as a share of the tolerance
 
 
 def thinned(sweep: Sweep, peak_hz: float) -> Sweep:
     """Measured points near the peak: half spread evenly, and half where the signal is."""
     assert sweep.s21 is not None
     distance = np.abs(np.log(np.maximum(sweep.freq_hz, 1.0) / peak_hz))
-    near = max(np.log(_WINDOW_RATIO), np.sort(distance)[:_MIN_POINTS][-1] if sweep.has_phase else 0)
+    near = np.log(_WINDOW_RATIO)
+    if sweep.has_phase:  # a VNA is trusted further down the skirts, if its sweep is coarse
+        near = max(near, np.sort(distance)[:_MIN_POINTS].max())
     keep = np.flatnonzero((distance <= near) & (sweep.freq_hz > 0))
     if keep.size > _MAX_POINTS:
         level = np.abs(sweep.s21[keep]) + 1e-12
         share = np.cumsum(level + level.mean())
         keep = keep[np.unique(np.searchsorted(share, np.linspace(0, share[-1], _MAX_POINTS)))]
-    s21, s11, s22 = (None if s is None else s[keep] for s in (sweep.s21, sweep.s11, sweep.s22))
-    return replace(sweep, freq_hz=sweep.freq_hz[keep], s21=s21, s11=s11, s22=s22)
+    return sweep.picked(keep)
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +66,7 @@ class Model:
 
     @classmethod
     def of(cls, design: Filter, sweep: Sweep, tolerance_percent: float) -> "Model":
-        tolerance = 0.7 * max(tolerance_percent, _LEAST_TOLERANCE_PERCENT) / 100
+        tolerance = _TOLERANCE_SHARE * max(tolerance_percent, _LEAST_TOLERANCE_PERCENT) / 100
         omega = 2 * np.pi * design.band.centre_hz
 
         def spread(name: str) -> float:
@@ -81,7 +84,7 @@ class Model:
     def freeing(self, name: str) -> "Model":
         """The same, but ready to believe that this one is out by a factor of ten or more."""
         spreads = self.spreads.copy()
-        spreads[AT[name]] = 3.0
+        spreads[AT[name]] = _FREE_SPREAD
         return replace(self, spreads=spreads)
 
     @property

@@ -41,7 +41,7 @@ def read_sweep(path: str | os.PathLike[str]) -> Sweep:
 def write_touchstone(sweep: Sweep, path: Path, replace: bool = False) -> None:
     """Version 1, as a NanoVNA writes it: what was not measured is zero."""
     if not sweep.has_phase:
-        raise NbpfError("bad_value", "levels without phase cannot be saved as Touchstone")
+        raise NbpfError("bad_argument", "levels without phase cannot be saved as Touchstone")
     traces = [sweep.s11] if sweep.s21 is None else [sweep.s11, sweep.s21, None, sweep.s22]
     columns = [sweep.freq_hz]
     for trace in traces:
@@ -55,8 +55,7 @@ def _in_order(sweep: Sweep) -> Sweep:
     notes = sweep.notes
     if repeats := len(sweep.freq_hz) - len(freq_hz):
         notes += (f"Readings that repeat a frequency were left out ({repeats}); the first counts.",)
-    s21, s11, s22 = (None if s is None else s[first] for s in (sweep.s21, sweep.s11, sweep.s22))
-    return dataclasses.replace(sweep, freq_hz=freq_hz, s21=s21, s11=s11, s22=s22, notes=notes)
+    return dataclasses.replace(sweep.picked(first), notes=notes)
 
 
 def _doubts(sweep: Sweep) -> list[str]:

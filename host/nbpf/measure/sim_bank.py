@@ -9,9 +9,8 @@ import numpy as np
 
 from nbpf.design.circuit import COIL_NAMES, PART_NAMES, Parts, ladder
 from nbpf.design.figures import band_points_hz
-from nbpf.design.filters import Design, Filter, Limits
+from nbpf.design.filters import Design, Filter, Limits, filter_named, name_meant
 from nbpf.design.solver import decibels, solve
-from nbpf.measure.bank import slot_named
 from nbpf_core.bands import BYPASS, quoted
 from nbpf_core.errors import NbpfError
 
@@ -39,13 +38,14 @@ class SimBank:
 
     def in_circuit(self, slots: Iterable[str]) -> set[str]:
         """The filters that are connected while the controller closes these slots."""
-        fitted = {name for slot in slots if (name := slot_named(slot, self._occupants))}
+        fitted = {name for slot in slots if (name := name_meant(slot, self._occupants))}
         return {self._occupants[slot] for slot in (fitted - self._stuck_off) | self._stuck_on}
 
     def filter(self, band: str) -> Filter:
-        return self.filters[_known(band, self.filters)]
+        return filter_named(self.built, band)
 
     def adjust(self, band: str, adjust_percent: Mapping[str, float]) -> None:
+        """Change `l_in` and `l_out` as they now stand."""
         one = self.filter(band)
         self.filters[one.band.name] = _scaled(
             one, {f"{coil}_uh": 1 + percent / 100 for coil, percent in adjust_percent.items()}
@@ -58,20 +58,18 @@ class SimBank:
             limits = self._design.limits
             self.filters = {name: _trimmed(one, limits) for name, one in self.filters.items()}
         elif kind == "swap" and value.count("/") == 1:
-            one, other = (_known(name, self._occupants) for name in value.split("/"))
+            one, other = map(self._slot, value.split("/"))
             held = self._occupants
             held[one], held[other] = held[other], held[one]
         elif kind in ("stuck-on", "stuck-off"):
             stuck = self._stuck_on if kind == "stuck-on" else self._stuck_off
-            stuck.add(_known(value, self._occupants))
+            stuck.add(self._slot(value))
         elif fault:
-            raise NbpfError("no_vna", f"cannot simulate {quoted(fault)}: choose from {_CHOICES}")
+            message = f"cannot simulate {quoted(fault)}: choose from {_CHOICES}"
+            raise NbpfError("bad_argument", message)
 
-
-def _known(name: str, names: Iterable[str]) -> str:
-    if found := slot_named(name, names):
-        return found
-    raise NbpfError("no_filter", f"the design has no {quoted(name)}: it has {', '.join(names)}")
+    def _slot(self, typed: str) -> str:
+        return name_meant(typed, [BYPASS]) or self.filter(typed).band.name
 
 
 def _scaled(one: Filter, factors: Mapping[str, float]) -> Filter:

@@ -1,6 +1,6 @@
 """A VNA with cables and noise, looking at a simulated bank."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 
 import numpy as np
 
@@ -34,10 +34,6 @@ class SimVna:
     def connect_bank(self, closed_slots: Callable[[], Iterable[str]]) -> None:
         """Look through the relays and the low-pass. `closed_slots` is asked at each sweep."""
         self._closed_slots = closed_slots
-
-    def adjust(self, band: str, adjust_percent: Mapping[str, float]) -> None:
-        """Change `l_in` and `l_out` as they now stand."""
-        self.bank.adjust(band, adjust_percent)
 
     def sweep(self, start_hz: float, stop_hz: float, points: int) -> Sweep:
         freq_hz = sweep_points_hz(start_hz, stop_hz, points)

@@ -11,6 +11,8 @@ from nbpf.design.values import format_pf
 from nbpf.measure.fitting import Fit
 from nbpf.measure.sweep import Sweep
 
+WITHIN_LIMITS = "Done: the filter meets its limits. Fix the turns in place."
+
 _ENDS = {"l_in": "input", "l_out": "output"}
 _LEAST_PERCENT = 0.1
 _EASY_PERCENT = 0.7 * TRIM_PERCENT  # beyond this, a turn is the better way if one is small enough
@@ -42,8 +44,12 @@ def _move(percent: float) -> str:
     return "spread the turns" if percent < 0 else "squeeze the turns together"
 
 
-def _both(adjust: Mapping[str, float]) -> str:
-    return " and ".join(f"the {end} coil by {adjust[key]:+.1f} %" for key, end in _ENDS.items())
+def _changes(adjust: Mapping[str, float]) -> str:
+    moves = {end: adjust[key] for key, end in _ENDS.items() if abs(adjust[key]) >= _LEAST_PERCENT}
+    words = " and ".join(f"the {end} coil by {percent:+.1f} %" for end, percent in moves.items())
+    if not moves:
+        return "neither coil"
+    return words if len(moves) == len(_ENDS) else f"only {words}"
 
 
 def coupling_steps(designed: Filter, change_pf: float) -> list[str]:
@@ -62,8 +68,8 @@ def undecided(sweep: Sweep, adjust: Mapping[str, float], other: Mapping[str, flo
     else:
         cause, remedy = "This sweep", "save S11 with its phase, across the whole passband"
     return [
-        f"{cause} cannot tell the two ends apart. Either change {_both(adjust)}, "
-        f"or change {_both(other)}. Squeeze the turns for +, and spread them for -.",
+        f"{cause} cannot tell the two ends apart. Either change {_changes(adjust)}, "
+        f"or change {_changes(other)}. Squeeze the turns for +, and spread them for -.",
         f"To settle it, {remedy}. Or make the first change and sweep again: "
         "if the loss is not as predicted, undo it and make the second.",
     ]
@@ -86,13 +92,13 @@ def limits_missed(one: Filter, limits: Limits) -> str:
 
 def finished(missed: str, capacitor_helps: bool) -> str:
     if not missed:
-        return "Done: the filter meets its limits. Fix the turns in place."
+        return WITHIN_LIMITS
     state = f"The coils are trimmed as well as these capacitors allow, leaving {missed}."
     return state if capacitor_helps else f"{state} Moving the turns will not lower the loss."
 
 
 def optional(gain_db: float, adjust: Mapping[str, float]) -> str:
-    return f"If you want {gain_db:.1f} dB less loss, first change {_both(adjust)}."
+    return f"If you want {gain_db:.1f} dB less loss, first change {_changes(adjust)}."
 
 
 def cautions(found: Fit, built: Filter) -> list[str]:

@@ -1,6 +1,6 @@
 """A measured response, wherever it came from."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,3 +21,7 @@ class Sweep:
     port_ohms: float = PORT_OHMS
     notes: tuple[str, ...] = ()  # what was mended, or looks doubtful
     is_relative: bool = False  # the drive level is unknown, so the peak stands at 0 dB
+
+    def picked(self, points: slice | NDArray[np.intp]) -> "Sweep":
+        s21, s11, s22 = (None if s is None else s[points] for s in (self.s21, self.s11, self.s22))
+        return replace(self, freq_hz=self.freq_hz[points], s21=s21, s11=s11, s22=s22)

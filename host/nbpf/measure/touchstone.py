@@ -9,11 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from nbpf.design.circuit import PORT_OHMS
+from nbpf.design.solver import Complex
+from nbpf.design.tolerance import Floats
 from nbpf.measure.sweep import Sweep
 from nbpf_core.bands import MAX_FREQ_HZ, quoted
 from nbpf_core.errors import NbpfError
-
-Floats = NDArray[np.float64]
 
 _OPTIONS = {
     **dict.fromkeys(("hz", "khz", "mhz", "ghz"), "unit"),
@@ -30,6 +30,7 @@ _FIRST_NUMBERS = re.compile(r"^[ \t]*[0-9][^!\n]*", re.M)
 _TYPOGRAPHY = {0x2212: "-", 0xFEFF: None, 0x200B: None, ord('"'): None, ord(";"): " "}
 _ONE_PORT, _FORWARD, _TWO_PORT, _TRIANGLE, _NOISE = 3, 5, 9, 7, 5  # numbers to a frequency
 _NOTHING_DB = -400.0
+_LEAST_RATIO = 1e-9
 _LARGEST_RATIO = 1000.0
 _PLAIN_RATIO = 1.5  # above any passive ratio, and far below a sweep's angles
 
@@ -60,7 +61,7 @@ def is_touchstone(path: Path, text: str) -> bool:
 
 
 def parse(path: Path, text: str) -> Sweep:
-    content = _scan(path, text if text.isascii() and not set('";') & set(text) else _plain(text))
+    content = _scan(path, text.translate(_TYPOGRAPHY))
     table = _table(content)
     options = _guess_options(content, table) if content.options is None else content.options
     options = _DEFAULTS | options
@@ -70,15 +71,8 @@ def parse(path: Path, text: str) -> Sweep:
     freq_hz, matrix = _convert(content, table, options)
     _check(content, freq_hz, matrix)
 
-    # Instruments fill what they did not measure with zeros, which in DB format would mean 1.
-    blanks = np.abs(table[:, 1:]).reshape(len(table), -1, 2).max(axis=(0, 2)) == 0
-    traces = [
-        None if blank or np.abs(trace).max() < 1e-9 else trace[freq_hz > 0]
-        for blank, trace in zip(
-            blanks, matrix.transpose(2, 1, 0).reshape(-1, len(table)), strict=True
-        )
-    ]
-    s11, s21, s12, s22 = [*traces, None, None, None][:4]
+    above_dc = freq_hz > 0
+    s11, s21, s12, s22 = (None if s is None else s[above_dc] for s in _traces(table, matrix))
     if s21 is None and s12 is not None:
         s21 = s12
         content.notes.append("S21 is empty, so S12 stands for it: a passive filter's are equal.")
@@ -86,11 +80,18 @@ def parse(path: Path, text: str) -> Sweep:
         raise content.error(content.lines[0], "S11 and S21 are zero throughout: sweep again")
     if (ohms := content.ohms[0]) != PORT_OHMS:
         content.notes.append(f"The figures are for {ohms:g} ohm ports, as the file states.")
-    return Sweep(freq_hz[freq_hz > 0], s21, s11, s22, port_ohms=ohms, notes=tuple(content.notes))
+    return Sweep(freq_hz[above_dc], s21, s11, s22, port_ohms=ohms, notes=tuple(content.notes))
 
 
-def _plain(text: str) -> str:
-    return text.translate(_TYPOGRAPHY)
+def _traces(table: Floats, matrix: Complex) -> list[Complex | None]:
+    """S11, S21, S12 and S22, with None for each that was not measured."""
+    traces: list[Complex | None] = [None] * 4
+    for index, trace in enumerate(matrix.transpose(2, 1, 0).reshape(-1, len(table))):
+        # Instruments fill what they did not measure with zeros, which in DB format would mean 1.
+        as_written = table[:, 1 + 2 * index : 3 + 2 * index]
+        if as_written.any() and np.abs(trace).max() >= _LEAST_RATIO:
+            traces[index] = trace
+    return traces
 
 
 def _scan(path: Path, text: str) -> _Content:
@@ -123,6 +124,7 @@ def _wants_references(content: _Content) -> bool:
 
 
 def _ends_short(text: str) -> bool:
+    """Whether the last line's last number is clearly shorter than those of the lines above."""
     lines = text.rstrip().rsplit("\n", 6)
     *others, last = (len(line.split()[-1]) for line in lines[1:] or lines if line.split())
     return bool(others) and last < sum(others) / len(others) - 2
@@ -240,8 +242,9 @@ def _guess_options(content: _Content, table: Floats) -> dict[str, str]:
         form = "ma" if first.min() >= 0 else "db"
     else:
         form = "ri" if np.abs(first).max() <= _PLAIN_RATIO else ""
-    unit = "Hz" if table[:, 0].max() >= 1e6 else "GHz" if form == "ma" else ""
-    if not (form and unit):
+    is_hertz = table[:, 0].max() >= 1e6
+    unit = "Hz" if is_hertz else "GHz"
+    if not form or not (is_hertz or form == "ma"):
         message = "no option line gives the unit and format: add one such as # MHz S RI R 50"
         raise content.error(content.lines[0], message)
     content.notes.append(
@@ -250,9 +253,7 @@ def _guess_options(content: _Content, table: Floats) -> dict[str, str]:
     return {"unit": unit.lower(), "format": form}
 
 
-def _convert(
-    content: _Content, table: Floats, options: dict[str, str]
-) -> tuple[Floats, NDArray[np.complex128]]:
+def _convert(content: _Content, table: Floats, options: dict[str, str]) -> tuple[Floats, Complex]:
     # Never skrf.Network(path), which tries to unpickle the file.
     from skrf.io.touchstone import Touchstone
 
@@ -275,7 +276,7 @@ def _convert(
         return np.round(table[:, 0] * parsed.frequency_mult, 3), parsed.s
 
 
-def _check(content: _Content, freq_hz: Floats, matrix: NDArray[np.complex128]) -> None:
+def _check(content: _Content, freq_hz: Floats, matrix: Complex) -> None:
     content.refuse_rows(
         (freq_hz < 0) | (freq_hz > MAX_FREQ_HZ),
         "the frequency is impossible: check the unit in the option line",

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -15,7 +16,8 @@ from nbpf.measure.sweep import Sweep
 from nbpf.measure.vna import Vna
 from nbpf_core.bands import BYPASS
 
-_SURVEY_POINTS = 101  # in each octave or so
+_SURVEY_POINTS = 101  # in each span
+_SPAN_RATIO = 3
 _BAND_POINTS = 21
 _SKIRT_POINTS = 201
 _SKIRT_RATIO = 1.2
@@ -55,10 +57,10 @@ def sweep_filter(vna: Vna, design: Design, band: Band) -> Sweeps:
     low_hz = min(each.low_hz for each in bands) / _SKIRT_RATIO
     high_hz = max(CUTOFF_HZ, *(one.band.high_hz * _SKIRT_RATIO for one in design.filters))
     # A VNA steps evenly, which in one span would leave the low bands a point or two each.
-    edges_hz = np.geomspace(low_hz, high_hz, math.ceil(math.log(high_hz / low_hz, 3)) + 1)
+    count = math.ceil(math.log(high_hz / low_hz, _SPAN_RATIO))
     spans = [
-        vna.sweep(edges_hz[n] + 1, edges_hz[n + 1], _SURVEY_POINTS)
-        for n in range(len(edges_hz) - 1)
+        vna.sweep(start_hz + 1, stop_hz, _SURVEY_POINTS)
+        for start_hz, stop_hz in pairwise(np.geomspace(low_hz, high_hz, count + 1))
     ]
     survey = Sweep(
         np.concatenate([span.freq_hz for span in spans]),

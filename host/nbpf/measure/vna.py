@@ -29,6 +29,7 @@ def open_vna(device: str | None, design: Design | None = None) -> Iterator[Vna]:
         with open_nanovna((device or "").strip() or None) as instrument:
             yield instrument
     elif design is None:
-        raise NbpfError("no_vna", "the simulated VNA needs a design to look at: add --design FILE")
+        message = "the simulated VNA needs a design to look at: add --design FILE"
+        raise NbpfError("bad_argument", message)
     else:
         yield SimVna(SimBank(design, device.partition(":")[2]))

@@ -2,25 +2,17 @@
 
 import contextlib
 import errno
-import sys
 import time
 from collections.abc import Iterator
 
 import serial
 
+from nbpf.serial_errors import PORT_ERRORS
 from nbpf_core.errors import NbpfError
-
-# pyserial lets termios.error, which is no OSError, escape when a port is unplugged.
-_PORT_ERRORS: tuple[type[Exception], ...] = (serial.SerialException, OSError)
-if sys.platform != "win32":
-    import termios
-
-    _PORT_ERRORS += (termios.error,)
-
-_OPEN_ERRORS: tuple[type[Exception], ...] = (*_PORT_ERRORS, ValueError)
 
 REPLY_S = 3.0
 
+_OPEN_ERRORS = (*PORT_ERRORS, ValueError)
 _PROMPT = b"ch> "
 _POLL_S = 0.1
 _MAX_REPLY_BYTES = 200_000
@@ -38,7 +30,7 @@ class Shell:
             raise _cannot_open(port, error) from error
 
     def close(self) -> None:
-        with contextlib.suppress(*_PORT_ERRORS):
+        with contextlib.suppress(*PORT_ERRORS):
             self._serial.close()
 
     def end_line(self) -> None:
@@ -71,7 +63,7 @@ class Shell:
     def _unplugging(self) -> Iterator[None]:
         try:
             yield
-        except _PORT_ERRORS as error:
+        except PORT_ERRORS as error:
             message = f"the VNA on {self.port} was unplugged or switched off: connect it again"
             raise NbpfError("link", message) from error
 

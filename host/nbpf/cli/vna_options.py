@@ -1,0 +1,28 @@
+"""What `nbpf sweep`, `nbpf tune` and `nbpf verify` share on the command line."""
+
+from typing import Annotated
+
+import typer
+
+from nbpf.textfiles import check_replaceable, typed_path
+from nbpf_core.errors import NbpfError
+
+VnaOption = Annotated[
+    str | None,
+    typer.Option(
+        "--vna",
+        metavar="DEVICE",
+        help="The NanoVNA's serial port, or `sim` to simulate one. Default: the NanoVNA on USB.",
+    ),
+]
+
+
+def check_output(file: str, suffixes: tuple[str, ...], force: bool) -> None:
+    """Refuse now what would otherwise be refused once the measuring is done."""
+    path = typed_path(file)
+    if path.suffix.lower() not in suffixes:
+        message = f"cannot save {path}: end its name in {' or '.join(suffixes)}"
+        raise NbpfError("bad_file", message)
+    if not path.parent.is_dir():
+        raise NbpfError("bad_file", f"cannot write {path}: make the folder {path.parent} first")
+    check_replaceable(path, None, force)
