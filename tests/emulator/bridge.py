@@ -3,9 +3,13 @@
 import select
 import socket
 import subprocess
+import sys
 import tempfile
 
+from tests.emulator import slow_nbpf
+
 SLICE_MS = 1
+INSTALL = (sys.executable, slow_nbpf.__file__, "install", "--device", "{device}")
 
 
 def run_program(pico, command):

@@ -109,15 +109,7 @@ class Pico:
         self.mcu.watchdog.reset()
 
     def read_files(self):
-        filesystem = _littlefs(bytearray(self.mcu.flash[FILESYSTEM]))
-        filesystem.mount()
-        files = {}
-        for folder, _, names in filesystem.walk("/"):
-            for name in names:
-                path = f"{folder}/{name}".lstrip("/")
-                with filesystem.open(path, "rb") as file:
-                    files[path] = file.read()
-        return files
+        return files_in(self.mcu.flash[FILESYSTEM])
 
     def _format(self, files):
         image = bytearray(b"\xff" * (FILESYSTEM.stop - FILESYSTEM.start))
@@ -151,6 +143,19 @@ class Pico:
             self.mcu.gpio[gpio].release_input()
         else:
             self.mcu.gpio[gpio].set_input_value(bool(level))
+
+
+def files_in(image):
+    """Each path in a littlefs image, with its bytes."""
+    filesystem = _littlefs(bytearray(image))
+    filesystem.mount()
+    files = {}
+    for folder, _, names in filesystem.walk("/"):
+        for name in names:
+            path = f"{folder}/{name}".lstrip("/")
+            with filesystem.open(path, "rb") as file:
+                files[path] = file.read()
+    return files
 
 
 def _littlefs(image):

@@ -1,11 +1,10 @@
 """What the flash would hold had the power failed at any step of one recorded operation."""
 
-from types import SimpleNamespace
 from typing import NamedTuple
 
 from rp2040py.peripherals import ssi
 
-from tests.emulator.pico import FILESYSTEM, Pico
+from tests.emulator.pico import FILESYSTEM, files_in
 from tests.emulator.station import TX_ALLOW, Station
 
 SSI_PAGE = 0x18000
@@ -30,9 +29,7 @@ class Snapshot(NamedTuple):
 
     def files(self):
         """Raises if littlefs cannot mount it, which would make MicroPython format the flash."""
-        # A Pico is too costly to build for each snapshot, and only its flash is read.
-        flash = bytes(FILESYSTEM.start) + self.filesystem
-        return Pico.read_files(SimpleNamespace(mcu=SimpleNamespace(flash=flash)))
+        return files_in(self.filesystem)
 
     def power_up(self, image):
         station = Station(image, {})

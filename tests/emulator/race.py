@@ -8,11 +8,10 @@ which adds two cycles.
 from typing import NamedTuple
 
 from tests.emulator.branch import branch
-from tests.emulator.station import BUTTON, OUTPUTS, SPARE, TX_ALLOW, Station, files_with
+from tests.emulator.station import BUTTON, OUTPUTS, SPARE, TAIL_US, TX_ALLOW, Station, files_with
 from tests.firmware.shift_register import LATCH
 
 COLLECT, BLIND, COLLECTING = 0, 1, SPARE  # the first two are free while CAT is off
-TAIL_US = 20_000
 COARSE_STEP_US = 3000
 # Round the write: nanoseconds before it, and after it, and the step. A cycle is 8 ns.
 FINE_WINDOWS_NS = ((300_000, 0, 50_000), (1_500, 0, 100), (280, 16, 8))

@@ -19,6 +19,8 @@ BCD = (16, 17, 18, 19)
 ENCODER_A, ENCODER_B, LED = 26, 27, 25
 SPARE = 28  # for probes
 KENWOOD = {"enabled": True, "radio": "kenwood", "mode": "listen", "baud": 38400}
+# The default timing, from docs/safety.md and docs/firmware.md.
+TAIL_US, LEAD_US, SETTLE_US, WATCHDOG_US = 20_000, 2_000, 15_000, 1_000_000
 WATCHDOG_ENABLED = 1 << 30
 
 

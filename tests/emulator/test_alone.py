@@ -3,10 +3,20 @@
 import pytest
 
 from nbpf_core.panel import Panel
+from nbpf_core.storage import SETTINGS_FILE, unseal
 from tests.core.rig import Rig
-from tests.emulator.station import LED, OUTPUTS, TX_ALLOW, cat_frame
+from tests.emulator.station import (
+    ENCODER_A,
+    ENCODER_B,
+    LED,
+    OUTPUTS,
+    TAIL_US,
+    TX_ALLOW,
+    Station,
+    cat_frame,
+    files_with,
+)
 
-TAIL_US = 20_000
 PAST_THE_DWELL_MS = 400
 
 
@@ -63,6 +73,40 @@ def test_the_key_line_holds_a_change(alone, ask_for_40m):
     alone.key(False)
     alone.wait_for_path("40m")
     assert alone.edges_on(OUTPUTS, start_us)[0].time_us - released_us >= TAIL_US
+
+
+def test_up_and_down_buttons_step_through_the_bands(image):
+    pico = Station(image, files_with(panel={"knob": "buttons"}), usb_host=False).wait_for_loop()
+    pico.set_bcd(5)
+    pico.wait_for_path("20m")
+    up, down = ENCODER_A, ENCODER_B
+    for presses, band in (([up, up], "15m"), ([down], "17m")):
+        for gpio in presses:
+            pico.pulse(gpio, 0, 50_000)
+            pico.run_ms(100)
+        pico.wait_for_path(band)
+
+
+def test_a_band_switch_selects_where_it_rests(image):
+    pico = Station(image, files_with(panel={"knob": "switch"}), usb_host=False).wait_for_loop()
+    # Ten positions, auto first, on eleven resistors, into a converter of 12 bits.
+    for position, band in ((2, "160m"), (10, "10m")):
+        pico.mcu.adc.channel_values[0] = 4095 * position // 11
+        pico.wait_for_path(band)
+
+
+def test_the_menu_saves_a_baud_rate_and_the_port_takes_it(alone):
+    """The menu and the code that checks settings are out of the heap until they are needed."""
+    alone.hold_button(900)
+    for clicks in (3, 2, -1, 2):  # Radio, Baud, from 38400 to 19200, Save
+        alone.run_ms(40)
+        alone.turn(clicks)
+        alone.run_ms(10)
+        alone.hold_button(40)
+    alone.run_until(lambda: alone.uart.baud == pytest.approx(19200, rel=0.01))
+    assert unseal(alone.read_files()[SETTINGS_FILE])["cat"]["baud"] == 19200
+    report(alone, 7_030_000)
+    alone.wait_for_path("40m")
 
 
 def test_manual_survives_a_power_cut_and_the_button_ends_it(alone):

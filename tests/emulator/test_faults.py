@@ -3,9 +3,8 @@
 import pytest
 
 from tests.emulator.branch import branch
-from tests.emulator.station import BCD, KEY_OUT, OUTPUTS, PATH_GPIOS, TX_ALLOW
+from tests.emulator.station import BCD, KEY_OUT, OUTPUTS, PATH_GPIOS, TAIL_US, TX_ALLOW, WATCHDOG_US
 
-TAIL_US, WATCHDOG_US = 20_000, 1_000_000
 GUARDED = (*OUTPUTS, TX_ALLOW, KEY_OUT)
 # Three commands that the tests do without, each made to break the loop in its own way.
 RAISE_ONCE, RAISE_ALWAYS, HANG = "help", "inputs", "permit"

@@ -1,11 +1,8 @@
 """The real `nbpf install` and mpremote, against a running controller."""
 
-import sys
-
 from nbpf.profiles import load_profile
 from nbpf_core.storage import seal
-from tests.emulator import slow_nbpf
-from tests.emulator.bridge import run_program
+from tests.emulator.bridge import INSTALL, run_program
 from tests.emulator.station import TX_ALLOW, Station, exported_files
 
 
@@ -23,9 +20,7 @@ def test_install_updates_a_running_controller_and_keeps_its_settings(image):
     station.select("20m")
     start_us = station.now_us
 
-    install = run_program(
-        station, [sys.executable, slow_nbpf.__file__, "install", "--device", "{device}"]
-    )
+    install = run_program(station, INSTALL)
 
     assert install.returncode == 0, install.stdout
     assert station.read_files() == current | {"settings.json": saved}

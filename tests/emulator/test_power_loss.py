@@ -2,21 +2,18 @@
 
 import contextlib
 import json
-import sys
 from collections import Counter
 
 import pytest
 
-from nbpf.profiles import load_profile
 from nbpf.station.prompt import UNFINISHED_FILE
 from nbpf_core.storage import SETTINGS_FILE, seal, unseal
-from tests.emulator import slow_nbpf
-from tests.emulator.bridge import run_program
+from tests.core.rig import settings_with
+from tests.emulator.bridge import INSTALL, run_program
 from tests.emulator.pico import FILESYSTEM
 from tests.emulator.power_cuts import FlashRecorder
 from tests.emulator.station import OUTPUTS, TX_ALLOW, Station, exported_files
 
-INSTALL = [sys.executable, slow_nbpf.__file__, "install", "--device", "{device}"]
 # Start-up does without these two, so it is the missing main.py alone that inhibits.
 FIRST_UPDATED, LAST_UPDATED = "nbpf_firmware/encoder.mpy", "nbpf_firmware/uart.mpy"
 
@@ -25,14 +22,12 @@ class RestartedError(Exception):
     pass
 
 
-def settings_with(tail_ms):
-    settings = load_profile("pico-direct")
-    settings["timing"]["tail_ms"] = tail_ms
-    return settings
+def with_tail(tail_ms):
+    return settings_with({"timing.tail_ms": tail_ms})
 
 
 def new_files():
-    return exported_files() | {SETTINGS_FILE: seal(settings_with(35)).encode()}
+    return exported_files() | {SETTINGS_FILE: seal(with_tail(35)).encode()}
 
 
 def old_files():
@@ -110,7 +105,7 @@ def assert_recovers(station):
     [restart_us] = station.resets_us
     raised = [edge for edge in station.edges_on((*OUTPUTS, TX_ALLOW)) if edge.level]
     assert all(edge.time_us > restart_us for edge in raised)
-    assert station.ask("config")["settings"] == settings_with(35)
+    assert station.ask("config")["settings"] == with_tail(35)
     station.select("40m")
 
 
@@ -118,7 +113,7 @@ def test_a_cut_settings_write_leaves_the_old_settings_or_the_new(station):
     """The first save makes the file, and the second replaces it."""
     station.select("20m")
     old = None
-    for new in (settings_with(35), settings_with(50)):
+    for new in (with_tail(35), with_tail(50)):
         recorder = FlashRecorder(station)
         assert station.level(TX_ALLOW) == 1
         assert station.ask("config " + json.dumps(new))["ok"]

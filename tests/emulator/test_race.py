@@ -3,8 +3,8 @@
 import pytest
 
 from tests.emulator.branch import branch
-from tests.emulator.race import COLLECTING, TAIL_US, Race
-from tests.emulator.station import KEY
+from tests.emulator.race import COLLECTING, Race
+from tests.emulator.station import KEY, TAIL_US
 
 TARGET_NS = 1000
 

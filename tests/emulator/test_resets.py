@@ -3,9 +3,7 @@
 import json
 
 from nbpf.profiles import load_profile
-from tests.emulator.station import LED, OUTPUTS, TX_ALLOW, Station, exported_files
-
-WATCHDOG_US = 1_000_000
+from tests.emulator.station import LED, OUTPUTS, TX_ALLOW, WATCHDOG_US, Station, exported_files
 
 
 def test_a_hung_loop_is_reset_and_says_so(stopped):

@@ -3,9 +3,20 @@
 import pytest
 
 from tests.emulator.branch import branch
-from tests.emulator.station import BANDS, BCD, KEY, KEY_OUT, LED, OUTPUTS, RF, SPARE, TX_ALLOW
-
-TAIL_US, LEAD_US, SETTLE_US = 20_000, 2_000, 15_000
+from tests.emulator.station import (
+    BANDS,
+    BCD,
+    KEY,
+    KEY_OUT,
+    LEAD_US,
+    LED,
+    OUTPUTS,
+    RF,
+    SETTLE_US,
+    SPARE,
+    TAIL_US,
+    TX_ALLOW,
+)
 
 either_line = pytest.mark.parametrize("line", [KEY, RF], ids=["key", "rf"])
 

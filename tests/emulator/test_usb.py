@@ -2,6 +2,8 @@
 
 import random
 
+import pytest
+
 from tests.emulator.station import TX_ALLOW
 
 CHANGE_US = 100_000  # debounce, lead and settle, and far short of MicroPython's 500 ms stall
@@ -23,10 +25,16 @@ def test_control_keys_and_junk_stop_nothing(station):
     assert_bcd_still_switches_promptly(station)
 
 
-def test_a_flood_does_not_hold_up_a_change(station):
-    station.usb.send(b"hello\n" * 2000)
+@pytest.mark.parametrize(
+    "flood",
+    [b"hello\n" * 2000, b"\x03".join(random.Random(n).randbytes(40) for n in range(300))],
+    ids=["requests", "junk with Ctrl-C"],
+)
+def test_a_flood_does_not_hold_up_a_change(station, flood):
+    station.usb.send(flood)
     assert_bcd_still_switches_promptly(station)
     assert station.usb.unsent_bytes
+    assert b">>>" not in station.usb.received
 
 
 def test_a_host_that_does_not_read_is_still_obeyed(station):
