@@ -43,6 +43,7 @@ def test_addresses_as_people_type_them(url, name):
         ("rigctld://?cache_ms=50%0AT+1", "from 0 to 5000"),
         ("rigctld://?split_freq=maybe", "on or off"),
         ("rigctld://?poll_ms=10&poll_ms=20", "twice"),
+        ("flex://?antenna=1", "add &interlock"),
         ("kenwood://", "kenwood://COM3 or kenwood:///dev/ttyUSB0"),
         ("kenwood://COM3&baud=9600", "options after a ?"),
         ("kenwood:///dev/tty%00", "kenwood://COM3"),
@@ -59,6 +60,6 @@ def test_addresses_as_people_type_them(url, name):
 def test_a_bad_url_is_refused_with_a_remedy(url, remedy):
     with pytest.raises(NbpfError) as refusal:
         source_for(url)
-    assert refusal.value.code == "bad_url"
+    assert refusal.value.code == "bad_argument"
     assert remedy in refusal.value.message
     assert refusal.value.message.isprintable()

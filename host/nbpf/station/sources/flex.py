@@ -25,8 +25,11 @@ _STATUS = re.compile(r"S[0-9A-Fa-f]{1,8}\|(.*)")
 def from_url(url: FollowUrl) -> "Flex":
     host, port = url.address(DEFAULT_PORT)
     antenna = url.number("antenna", 1, 2)
-    antennas = f"ANT{antenna}" if antenna else "ANT1,ANT2"
-    return Flex(host, port, Interlock(antennas) if url.flag("interlock") else None)
+    if not url.flag("interlock"):
+        if antenna:
+            raise url.error("antenna alone guards nothing; add &interlock, or leave it out")
+        return Flex(host, port, None)
+    return Flex(host, port, Interlock(f"ANT{antenna}" if antenna else "ANT1,ANT2"))
 
 
 class Flex:
