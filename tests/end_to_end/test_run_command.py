@@ -45,6 +45,15 @@ def test_bad_input_gets_one_message(radio, tmp_path, arguments, remedy):
     assert remedy in message
 
 
+def test_a_station_file_given_as_the_log_is_left_alone(tmp_path):
+    station = tmp_path / "station.toml"
+    text = '[radios.left]\nfollow = "n1mm://127.0.0.1"\n'
+    station.write_text(text, "utf-8")
+    result = nbpf("run", "--check", "--station", str(station), "--log", str(station))
+    assert (result.returncode, station.read_text("utf-8")) == (1, text)
+    assert "is not a log" in result.stderr
+
+
 @pytest.mark.parametrize("reader", ["stalled", "gone"])
 def test_a_reader_stops_neither_the_switching_nor_the_exit(radio, reader):
     read_end, write_end = os.pipe()

@@ -17,6 +17,7 @@ from nbpf_core.errors import NbpfError
 LOG_BYTES = 1_000_000
 
 _OLD_LOGS = 5
+_STORED_SUFFIXES = (".toml", ".json")  # station, settings and design files
 _MAX_UNREAD_LINES = 1000
 _DRAIN_S = 1.0
 _FULL_PIPE_PAUSE_S = 0.05
@@ -55,6 +56,8 @@ def stream_printer(stream: TextIO | None) -> Printer:
 
 @contextlib.contextmanager
 def log_printer(path: Path) -> Iterator[Printer]:
+    if path.suffix.lower() in _STORED_SUFFIXES and os.path.exists(path):
+        raise NbpfError("bad_file", f"{path} is not a log, and would be spoilt: give another --log")
     try:
         file = _QuietFile(path, maxBytes=LOG_BYTES, backupCount=_OLD_LOGS, encoding="utf-8")
     except OSError as error:
