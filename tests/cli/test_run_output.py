@@ -7,8 +7,9 @@ import nbpf
 from nbpf.cli.run_output import Output, Repeats
 from nbpf.station import listeners
 from nbpf.station.service import RadioService
-from tests.station.live import publish, until
+from tests.station.live import publish
 from tests.station.sources.coroutines import in_event_loop
+from tests.station.waiting import until
 
 NO_PERMIT = {"tx_allowed": False, "reason": "no_permit"}
 

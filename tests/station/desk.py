@@ -25,9 +25,7 @@ class Desk:
         self.opened = []
 
     def board(self, board_id=BOARD_A, **options):
-        server = self.stack.enter_context(SimServer(**options))
-        with server.paused() as simulator:
-            simulator.board.board_id = board_id
+        server = self.stack.enter_context(SimServer(board_id=board_id, **options))
         server.board_id = board_id
         return server
 

@@ -9,16 +9,11 @@ from nbpf.profiles import load_profile
 from nbpf.station.service import RadioService
 from nbpf.station.sources import Outage, Reading, source_for
 from nbpf.station.state import State
+from tests.station.waiting import until
 
 M40, M20, M15 = (Reading(hz, hz, False) for hz in (7_074_000, 14_074_000, 21_074_000))
 KEYED_M40 = Reading(7_074_000, 7_074_000, True)
 GONE = Outage("unreachable", "the daemon is gone")
-
-
-async def until(condition):
-    async with asyncio.timeout(30):
-        while not condition():
-            await asyncio.sleep(0.005)
 
 
 def publish(service, **changes):

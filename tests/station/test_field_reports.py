@@ -11,11 +11,12 @@ from nbpf_core.bands import HF_BANDS
 from tests.core.cat.radios import RADIOS
 from tests.end_to_end.test_station import BANDS
 from tests.peers import require_program
-from tests.station.live import live, until
+from tests.station.live import live
 from tests.station.sources.cable import Cable
 from tests.station.sources.coroutines import in_event_loop
 from tests.station.sources.daemon import Daemon
 from tests.station.sources.scripted import ScriptedDaemon
+from tests.station.waiting import until
 
 needs_pty = pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
 

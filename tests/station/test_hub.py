@@ -9,9 +9,10 @@ from nbpf.boards.sim_server import SimServer
 from nbpf.station import hub
 from nbpf.station.service import RadioService
 from nbpf.station.sources import Reading, flex_interlock, source_for
-from tests.station.live import GONE, KEYED_M40, M15, M20, M40, Live, live, running, until
+from tests.station.live import GONE, KEYED_M40, M15, M20, M40, Live, live, running
 from tests.station.sources.coroutines import in_event_loop
 from tests.station.sources.flex_radio import FlexRadio
+from tests.station.waiting import until
 
 BLIND_M40 = Reading(M40.tx_hz, M40.rx_hz, False, sees_ptt=False)
 

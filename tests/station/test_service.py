@@ -11,8 +11,9 @@ from nbpf.boards.sim_server import SimServer
 from nbpf.station.service import RadioService
 from nbpf.station.sources import Outage, Reading
 from tests.peers import free_port
-from tests.station.live import GONE, KEYED_M40, M15, M20, M40, running, until
+from tests.station.live import GONE, KEYED_M40, M15, M20, M40, running
 from tests.station.sources.coroutines import in_event_loop
+from tests.station.waiting import until
 
 
 class Station:

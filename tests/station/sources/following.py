@@ -5,14 +5,8 @@ import contextlib
 import itertools
 
 from nbpf.station.sources import Outage, Reading, source_for
-
-_PATIENCE_S = 30
-
-
-async def until(condition):
-    async with asyncio.timeout(_PATIENCE_S):
-        while not condition():
-            await asyncio.sleep(0.001)
+from tests.station.desk import PATIENCE_S
+from tests.station.waiting import until
 
 
 def distinct(readings):
@@ -63,7 +57,7 @@ class Follower:
         return self.news[index]
 
     async def _find(self, condition, index):
-        async with asyncio.timeout(_PATIENCE_S):
+        async with asyncio.timeout(PATIENCE_S):
             while True:
                 if index == len(self.news):
                     await asyncio.sleep(0.001)

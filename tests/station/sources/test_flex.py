@@ -11,7 +11,8 @@ from nbpf.station.sources.base import Inhibitor, Reading
 from nbpf.station.sources.flex import MAX_LINE_BYTES
 from tests.station.sources.coroutines import in_event_loop
 from tests.station.sources.flex_radio import IDLE, SLICE_A, FlexRadio
-from tests.station.sources.following import Follower, distinct, following, until
+from tests.station.sources.following import Follower, distinct, following
+from tests.station.waiting import until
 
 pytestmark = pytest.mark.usefixtures("hurried")
 

@@ -10,7 +10,8 @@ from nbpf.station.sources import Reading, source_for
 from nbpf_core.errors import NbpfError
 from tests.station.sources.cable import Cable
 from tests.station.sources.coroutines import in_event_loop
-from tests.station.sources.following import following, until
+from tests.station.sources.following import following
+from tests.station.waiting import until
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs pseudo-terminals")
 

@@ -8,8 +8,9 @@ from aiohttp import WSMsgType
 from nbpf.station.sources import Outage, pushed
 from nbpf.station.sources.tci import MAX_MESSAGE_BYTES
 from tests.station.sources.coroutines import in_event_loop
-from tests.station.sources.following import distinct, following, until
+from tests.station.sources.following import distinct, following
 from tests.station.sources.tci_server import TciServer
+from tests.station.waiting import until
 
 pytestmark = pytest.mark.usefixtures("hurried")
 

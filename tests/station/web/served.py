@@ -11,7 +11,8 @@ from nbpf.station.hub import Hub
 from nbpf.station.service import RadioService
 from nbpf.station.sources import Reading
 from nbpf.station.web import serve
-from tests.station.live import publish, running, until
+from tests.station.live import publish, running
+from tests.station.waiting import until
 
 TOKEN = "correct-horse-battery"
 

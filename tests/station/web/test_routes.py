@@ -7,8 +7,8 @@ from nbpf.station import listeners
 from nbpf.station.sources import Reading
 from nbpf.station.web import messages
 from tests.peers import REPO
-from tests.station.live import until
 from tests.station.sources.coroutines import in_event_loop
+from tests.station.waiting import until
 from tests.station.web.served import idle_hub, served, simulated
 
 SELECT = "/api/radios/left/select"
