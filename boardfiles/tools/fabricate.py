@@ -89,7 +89,7 @@ def fabricate(path: Path, folder: Path) -> bool:
         write_gerbers(board, Path(plots))
         write_drills(board, Path(plots))
         shutil.make_archive(str(archive.with_suffix("")), "zip", plots)
-    print(f"Wrote {archive}")
+    print(f"Saved {archive}")
     return True
 
 

@@ -37,8 +37,8 @@ class Table:
     rows: tuple[Row, ...]
     comments: tuple[Row, ...]  # split like rows, since a header is often written as a comment
 
-    def error(self, row: Row, message: str, code: str = "bad_file") -> NbpfError:
-        return NbpfError(code, f"{self.path}, line {row.line}: {message}")
+    def error(self, row: Row, message: str) -> NbpfError:
+        return NbpfError("bad_file", f"{self.path}, line {row.line}: {message}")
 
 
 def read_table(path: Path, max_bytes: int) -> Table:

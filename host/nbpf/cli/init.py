@@ -46,7 +46,7 @@ def init(station: StationOption = None, force: ForceOption = False) -> None:
         ) from error
     write_text(path, text, force)
     path.chmod(0o600)  # it may come to hold the web token
-    print(f"Wrote {path}")
+    print(f"Saved {path}")
     print(f"Controllers found: {', '.join(board_ids) or 'none'}")
     naming_it = "" if station is None else " with the same --station"
     print(f"Edit each radio's `follow`, then start `nbpf run`{naming_it}.")

@@ -57,7 +57,7 @@ def export(
     """Write the files that `nbpf install` copies to the Pico's root."""
     from nbpf.station.firmware import export_firmware
 
-    _say(f"Wrote {len(export_firmware(directory, board))} files for {board} to {directory}")
+    _say(f"Saved {len(export_firmware(directory, board))} files for {board} to {directory}")
 
 
 def _say(news: str) -> None:

@@ -47,7 +47,7 @@ def _window_hz(one: Filter, loss_db: float) -> list[int]:
     worst_db = measure(one).loss_db
     if worst_db > _MAX_BAND_LOSS_DB:
         raise NbpfError(
-            "bad_design",
+            "bad_file",
             f"the {band.name} filter loses {worst_db:.1f} dB in its own band, so it is not safe "
             "to transmit through: check its parts in the design file",
         )
@@ -68,7 +68,7 @@ def share_out(
         return
     if needs[below][1] >= needs[above][0]:
         raise NbpfError(
-            "bad_design",
+            "bad_file",
             f"{below} and {above} would both have to cover {needs[above][0]} Hz: narrow one in "
             "the design, or with `nbpf config set windows_hz.NAME LOW HIGH`",
         )
