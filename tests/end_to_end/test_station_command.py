@@ -71,7 +71,10 @@ def test_two_radios_with_a_panel_and_a_log(radio, tmp_path):
     assert not ledger_path().exists()  # a trial must not replace what real radios have reserved
 
 
-def test_controllers_that_outlast_nbpf_have_their_bands_stored(tmp_path):
+def test_only_controllers_that_outlast_nbpf_have_their_bands_stored(tmp_path):
+    real_right = {"reserved_hz": [[7000000, 7300000]], "exposed": False, "falls_to_bypass": False}
+    ledger_path().parent.mkdir()
+    ledger_path().write_text(json.dumps({"format": 1, "radios": {"right": real_right}}))
     station = tmp_path / "station.toml"
     with SimServer(board_id="a" * 16) as outside:
         outside.set_bcd(5)
@@ -84,4 +87,5 @@ def test_controllers_that_outlast_nbpf_have_their_bands_stored(tmp_path):
         )
         with Run("--json", "--station", str(station)) as run:
             expect(run, "left", band="20m", tx_allowed=True)
-            until(lambda: ledger_path().exists() and "13930000" in ledger_path().read_text())
+            until(lambda: "13930000" in ledger_path().read_text())
+    assert json.loads(ledger_path().read_text())["radios"]["right"] == real_right

@@ -8,6 +8,7 @@ from functools import partial
 import nbpf
 from nbpf.boards.sim_server import SimServer
 from nbpf.boards.wires import Signal
+from nbpf.station.coordinator_ledger import Ledger
 from nbpf.station.hub import Hub
 from nbpf.station.service import RadioService
 from nbpf_core.errors import NbpfError
@@ -60,7 +61,7 @@ class Station:
         radios = [RadioService(Mute(), partial(self._connect, n), True, n) for n in self.servers]
         for radio in radios:
             radio.message_listeners.append(self.said.append)
-        self.hub = Hub(radios, ledger_path=self.ledger_path, allow_unfiltered=allow_unfiltered)
+        self.hub = Hub(radios, ledger=Ledger(self.ledger_path), allow_unfiltered=allow_unfiltered)
         self.loop = asyncio.new_event_loop()
         self.task = self.loop.create_task(self.hub.run())
         until_done = asyncio.wait([self.task])

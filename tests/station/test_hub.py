@@ -102,7 +102,7 @@ async def test_one_radio_that_fails_is_reported_once_and_retried(monkeypatch):
     broken = Puppet(nbpf.NbpfError("bad_port", "it broke"))
     with SimServer(board_id="a" * 16) as one, SimServer(board_id="b" * 16) as two:
         left, right = Live([broken], one, "left"), Live([Puppet(M40)], two, "right")
-        async with running(hub.Hub([left.service, right.service], ledger_path=None).run()):
+        async with running(hub.Hub([left.service, right.service], ledger=None).run()):
             await right.expect(band="40m")
             await until(lambda: sum("controller aaaa" in words for words in left.messages) >= 3)
             broken.news = M20
@@ -224,7 +224,7 @@ async def test_a_flex_stays_inhibited_while_its_controller_will_not_open(monkeyp
     async with FlexRadio() as flex:
         left = RadioService(source_for(f"{flex.url}?interlock"), refuse, name="left")
         right = RadioService([], refuse, name="right")
-        async with running(hub.Hub([left, right], ledger_path=None).run()):
+        async with running(hub.Hub([left, right], ledger=None).run()):
             await until(lambda: not flex.may_transmit)
             tries.clear()
             await until(lambda: len(tries) > 10)

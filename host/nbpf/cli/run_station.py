@@ -12,7 +12,7 @@ from pathlib import Path
 import nbpf
 from nbpf.cli.run_output import Output
 from nbpf.station import devices, sources
-from nbpf.station.coordinator_ledger import ledger_path
+from nbpf.station.coordinator_ledger import Ledger, ledger_path
 from nbpf.station.hub import Hub
 from nbpf.station.service import RadioService
 from nbpf.station.station_file import Radio, Station, Web
@@ -50,10 +50,9 @@ def run_station(
             connect = _opener(radio, several, output.say, stack)
             services.append(RadioService(followed, connect, wait or several, radio.name))
             output.listen_to(services[-1], named)
-        # A trial on simulators must not replace what real radios of the same names have reserved.
-        trial = all(_device(radio) == "sim" for radio in station.radios)
-        ledger = None if trial else ledger_path()
-        hub = Hub(services, ledger_path=ledger, allow_unfiltered=station.allow_unfiltered)
+        simulated = [radio.name for radio in station.radios if _device(radio) == "sim"]
+        ledger = Ledger(ledger_path(), simulated)
+        hub = Hub(services, ledger=ledger, allow_unfiltered=station.allow_unfiltered)
         gc.freeze()  # or each full collection would pause to walk every imported module
         asyncio.run(_until_signal(hub, station.web, responses, output.say))
 

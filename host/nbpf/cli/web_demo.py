@@ -58,7 +58,7 @@ class DemoStation:
 
     def __init__(self, radios: dict[str, SimulatedRadio]) -> None:
         self.radios = radios
-        self.hub = Hub([_service(name, radio) for name, radio in radios.items()], ledger_path=None)
+        self.hub = Hub([_service(name, radio) for name, radio in radios.items()], ledger=None)
 
     def tune(self, radio: str, freq_hz: int) -> None:
         self.radios[radio].tune(freq_hz)

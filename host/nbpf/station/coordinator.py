@@ -11,7 +11,6 @@ from collections.abc import Callable, Coroutine, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
 from typing import Any, TypeVar
 
 from nbpf.station.client import Client
@@ -36,11 +35,11 @@ _OBJECTIONS = {BAND_IN_USE: "has this band", UNFILTERED_RECEIVER: "may have no f
 
 class Coordinator:
     def __init__(
-        self, radios: Mapping[str, RadioService], allow_unfiltered: bool, ledger_path: Path | None
+        self, radios: Mapping[str, RadioService], allow_unfiltered: bool, ledger: Ledger | None
     ) -> None:
         self._radios = radios
         self._rules = Rules(radios, allow_unfiltered)
-        self._ledger = Ledger(ledger_path) if ledger_path and len(radios) > 1 else None
+        self._ledger = ledger if len(radios) > 1 else None
         self._ledger_writable = True
         self._losses = dict.fromkeys(radios, 0)  # how often each controller has been lost
         self._protecting: set[str] = set()  # those in which `needs_permit` is being stored

@@ -3,7 +3,7 @@
 import json
 import os
 import threading
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -24,10 +24,15 @@ def ledger_path() -> Path:
 
 
 class Ledger:
-    """`note` on the event loop, then `flush` on any thread."""
+    """`note` on the event loop, then `flush` on any thread.
 
-    def __init__(self, path: Path) -> None:
+    The radios named in `simulated` are left out: a trial must not replace what the real radio of
+    the same name has reserved.
+    """
+
+    def __init__(self, path: Path, simulated: Collection[str] = ()) -> None:
         self.path = path
+        self._simulated = simulated
         self._noted: dict[str, Any] = {}
         self._written: dict[str, Any] = {}
         self._writing = threading.Lock()
@@ -46,6 +51,7 @@ class Ledger:
                     bool(entry["falls_to_bypass"]),
                 )
                 for name, entry in raw["radios"].items()
+                if name not in self._simulated
             }
         except (AttributeError, KeyError, OverflowError, TypeError, ValueError) as error:
             raise NbpfError("bad_file", f"{self.path} is damaged") from error
@@ -62,6 +68,7 @@ class Ledger:
                 "falls_to_bypass": seat.falls_to_bypass,
             }
             for name, seat in seats.items()
+            if name not in self._simulated
         }
         return self._noted != before
 

@@ -3,9 +3,9 @@
 import asyncio
 import logging
 from collections.abc import Sequence
-from pathlib import Path
 
 from nbpf.station.coordinator import Coordinator
+from nbpf.station.coordinator_ledger import Ledger
 from nbpf.station.service import RadioService
 from nbpf_core.errors import NbpfError
 
@@ -13,19 +13,19 @@ _RETRY_S = 2.0
 
 
 class Hub:
-    """`ledger_path` keeps the reservations. It may be None only if no controller outlasts us."""
+    """`ledger` keeps the reservations. It may be None only if no controller outlasts us."""
 
     def __init__(
         self,
         radios: Sequence[RadioService],
         *,
-        ledger_path: Path | None,
+        ledger: Ledger | None,
         allow_unfiltered: bool = False,
     ) -> None:
         self.radios = {radio.name: radio for radio in radios}
         if len(self.radios) != len(radios):
             raise NbpfError("bad_argument", "two radios have one name: give each its own")
-        self._coordinator = Coordinator(self.radios, allow_unfiltered, ledger_path)
+        self._coordinator = Coordinator(self.radios, allow_unfiltered, ledger)
 
     async def run(self) -> None:
         """Until cancelled. A lone radio's failure is raised; one of several is retried."""

@@ -66,7 +66,7 @@ class Served:
 def idle_hub(*names):
     """Never run, so its radios have no controller."""
     radios = [RadioService(Dial(), nbpf.connect, name=name) for name in names or ["left"]]
-    return Hub(radios, ledger_path=None)
+    return Hub(radios, ledger=None)
 
 
 @contextlib.asynccontextmanager
@@ -81,7 +81,7 @@ async def simulated():
     with SimServer() as controller:
         dial = Dial()
         radio = RadioService(dial, lambda: nbpf.connect(controller.url), name="left")
-        hub = Hub([radio], ledger_path=None)
+        hub = Hub([radio], ledger=None)
         async with served(hub) as station, running(hub.run()):
             station.dial = dial
             await until(lambda: radio.state and radio.state.tx_allowed)
