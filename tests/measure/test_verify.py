@@ -10,7 +10,6 @@ import skrf
 import nbpf
 from nbpf.boards.sim_server import SimServer
 from nbpf.boards.wires import Signal
-from nbpf.cli import main
 from nbpf.cli.verify_work import check_bank, closed_slots
 from nbpf.design.files import load_design, save_design
 from nbpf.design.filters import Band
@@ -23,19 +22,14 @@ from nbpf.measure.sweep import Sweep
 from nbpf.measure.vna import open_vna
 from nbpf.profiles import load_profile
 from nbpf_core.errors import NbpfError
-
-
-def run(*words):
-    with pytest.raises(SystemExit) as ended:
-        main(list(map(str, words)))
-    return ended.value.code
+from tests.command import exit_status
 
 
 @pytest.fixture(scope="module")
 def design_file(tmp_path_factory):
     path = tmp_path_factory.mktemp("verify") / "bank.json"
     with path.open("w") as file, contextlib.redirect_stdout(file):
-        assert run("design", "40m", "20m", "12m", "10m", "--json") == 0
+        assert exit_status("design", "40m", "20m", "12m", "10m", "--json") == 0
     return path
 
 
@@ -92,7 +86,7 @@ def test_paths_side_by_side_agree_with_scikit_rf(design):
     ],
 )
 def test_planted_faults_are_named(design_file, capsys, vna, faults):
-    status = run("verify", design_file, "--vna", vna, "--device", "sim", "--json")
+    status = exit_status("verify", design_file, "--vna", vna, "--device", "sim", "--json")
     report = json.loads(capsys.readouterr().out)
     assert [row["fault"] for row in report["filters"]] == faults
     assert (status, report["passed"]) == ((1, False) if any(faults) else (0, True))
@@ -122,7 +116,7 @@ def test_overlapping_passbands_are_shared_out():
 def test_a_simulated_vna_never_reaches_another_controller(design_file, capsys):
     with SimServer() as server:
         words = ("--vna", "sim:trimmed", "--device", server.url, "--store-windows")
-        assert run("verify", design_file, *words) == 1
+        assert exit_status("verify", design_file, *words) == 1
         with nbpf.connect(server.url) as client:
             assert client.config()["windows_hz"] == load_profile()["windows_hz"]
             assert client.status().changes == 0
@@ -142,7 +136,6 @@ def tap_key(server, client):
     ("mishap", "error", "words"),
     [
         (interrupt, KeyboardInterrupt, None),
-        (tap_key, NbpfError, "keyed"),
         (lambda server, client: client.select("15m"), NbpfError, "did not stay"),
     ],
 )
@@ -152,6 +145,17 @@ def test_the_selection_is_put_back_after_a_mishap(design, mishap, error, words):
             check_bank(design, client, vna, store_windows=True)
         assert (client.status().requested, client.status().source) == ("80m", "manual")
         assert client.config()["windows_hz"] == load_profile()["windows_hz"]
+
+
+@pytest.mark.parametrize("keying", [tap_key, lambda server, client: server.set_key(True)])
+def test_keying_stops_the_run_and_leaves_transmit_inhibited(design, capsys, keying):
+    with bench(design, on_sweep=keying) as (client, vna):
+        with pytest.raises(NbpfError, match="keyed"):
+            check_bank(design, client, vna, store_windows=True)
+        assert (client.status().band, client.status().reason) == ("40m", "out_of_band")
+        assert client.config()["windows_hz"] == load_profile()["windows_hz"]
+    assert "stays inhibited" in (said := capsys.readouterr().err)
+    assert "`nbpf select 80m`" in said
 
 
 @pytest.mark.parametrize(("out_of_band", "allowed"), [("keep", False), ("bypass", True)])
@@ -184,7 +188,9 @@ def test_a_name_stays_text_in_the_page(design, tmp_path):
     odd = replace(design.filters[3], band=Band("<b>x</b>", 28_000_000, 29_700_000), reject=())
     save_design(replace(design, filters=(design.filters[0], odd)), tmp_path / "odd.json")
     page = tmp_path / "report.html"
-    assert run("verify", tmp_path / "odd.json", "--vna", "sim:trimmed", "--report", page) == 0
+    assert (
+        exit_status("verify", tmp_path / "odd.json", "--vna", "sim:trimmed", "--report", page) == 0
+    )
     assert re.search("&lt;b&gt;x&lt;/b&gt; +skip", page.read_text())
     assert "<b>" not in page.read_text()
 
@@ -197,5 +203,7 @@ def test_an_unknown_fault_is_refused(design, vna):
 
 def test_the_report_never_replaces_the_design(design_file):
     before = design_file.read_bytes()
-    assert run("verify", design_file, "--vna", "sim", "--report", design_file, "--force") == 1
+    assert (
+        exit_status("verify", design_file, "--vna", "sim", "--report", design_file, "--force") == 1
+    )
     assert design_file.read_bytes() == before

@@ -3,7 +3,12 @@
 import textwrap
 from collections.abc import Sequence
 
-from nbpf.cli.render import printable
+_WIDTH = 79
+
+
+def printable(text: str) -> str:
+    """`text` without the control characters that a terminal would obey."""
+    return "".join(char if char.isprintable() else "?" for char in text)
 
 
 def columns(heads: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
@@ -19,8 +24,16 @@ def labelled(rows: Sequence[tuple[str, str]]) -> str:
     return "\n".join(printable(f"{label.ljust(width)}  {words}") for label, words in rows)
 
 
-def sentence(text: str) -> str:
-    return textwrap.fill(printable(text), 79, break_long_words=False, break_on_hyphens=False)
+def sentence(text: str, lead: str = "") -> str:
+    """`text` wrapped to a terminal's width, after `lead` and then in line beneath itself."""
+    return textwrap.fill(
+        printable(text),
+        _WIDTH,
+        initial_indent=lead,
+        subsequent_indent=" " * len(lead),
+        break_long_words=False,
+        break_on_hyphens=False,
+    )
 
 
 def paragraphs(*blocks: str) -> str:

@@ -4,6 +4,7 @@ import json
 import sys
 import time
 
+from nbpf.cli.layout import labelled, printable
 from nbpf.station.state import Event, LinkChange, State
 from nbpf_core.reasons import REASONS, WARNINGS
 
@@ -14,11 +15,6 @@ _SOURCES = {
     "bcd": "BCD band data",
     "voltage": "band voltage",
 }
-
-
-def printable(text: str) -> str:
-    """`text` without the control characters that a terminal would obey."""
-    return "".join(char if char.isprintable() else "?" for char in text)
 
 
 def megahertz(freq_hz: int) -> str:
@@ -77,8 +73,7 @@ def state_table(state: State, *first_rows: tuple[str, str]) -> str:
         ("Changes", f"{state.changes} ({state.deferred} requests waited for an unkey)"),
         ("Faults", f"{state.faults} ({state.hot_switches} hot switches)"),
     ]
-    width = max(len(label) for label, _ in rows)
-    return "\n".join(printable(f"{label:<{width}}  {words}") for label, words in rows)
+    return labelled(rows)
 
 
 def state_json(state: State) -> str:

@@ -1,16 +1,14 @@
 """Stepping a controller through its bank for `nbpf verify`, and putting it back."""
 
 import contextlib
-from collections.abc import Callable, Iterator, Mapping
-from typing import Any
+from collections.abc import Callable, Iterator
 
 from nbpf.station.client import Client
 from nbpf.station.state import State
-from nbpf.station.stepping import EarlierSelection
+from nbpf.station.stepping import OUTSIDE_EVERY_WINDOW, EarlierSelection, select_manually
 from nbpf_core.errors import NbpfError
 
 _KEYED = "the radio is or was keyed: disconnect the transmitter, which would destroy the VNA"
-_OUTSIDE_EVERY_WINDOW = "1 Hz"  # the settings allow no window below 10 kHz
 
 
 def refuse_unless_idle(state: State) -> None:
@@ -18,10 +16,6 @@ def refuse_unless_idle(state: State) -> None:
         raise NbpfError("keyed", _KEYED)
     if state.fault is not None:
         raise NbpfError("fault", f"{state.fault.cause}; {state.fault.remedy}")
-
-
-def can_inhibit(settings: Mapping[str, Any]) -> bool:
-    return bool(settings["out_of_band"] == "keep")
 
 
 @contextlib.contextmanager
@@ -33,12 +27,12 @@ def holding(client: Client, slot: str, inhibit: bool) -> Iterator[None]:
     """
     key_downs = client.request("inputs")["key_downs"]
     refuse_unless_idle(client.status())
-    before = client.select(slot)
-    _refuse_unless_on(before, slot, before.changes)
+    before = select_manually(client, slot)
     if inhibit:
-        client.select(_OUTSIDE_EVERY_WINDOW)
+        client.select(OUTSIDE_EVERY_WINDOW)
+    _refuse_unless_on(before, slot, before.changes)
     yield
-    if client.request("inputs")["key_downs"] != key_downs:
+    if _has_been_keyed(client, key_downs):
         raise NbpfError("keyed", _KEYED)
     _refuse_unless_on(client.status(), slot, before.changes)
 
@@ -51,17 +45,30 @@ def _refuse_unless_on(state: State, slot: str, changes: int) -> None:
 
 
 @contextlib.contextmanager
-def selection_kept(client: Client, tell: Callable[[str], None]) -> Iterator[None]:
-    """Put the selection back however the block ends, and tell what became of it."""
+def selection_kept(client: Client, inhibit: bool, tell: Callable[[str], None]) -> Iterator[None]:
+    """Put the selection back when the block ends, and tell what became of it.
+
+    If the radio has been keyed, an inhibit stays instead: it is all that guards the VNA.
+    """
     earlier = EarlierSelection(client)
+    key_downs = client.request("inputs")["key_downs"]
     try:
         yield
     finally:
-        done = None
+        lines = [f"The selection is not put back: {earlier.remedy}."]
         try:
             with contextlib.suppress(NbpfError):  # the first error is the one to raise
-                done = earlier.put_back()
+                if inhibit and _has_been_keyed(client, key_downs):
+                    client.select(OUTSIDE_EVERY_WINDOW)
+                    lines = [f"Transmit stays inhibited. Take the VNA off, and {earlier.remedy}."]
+                else:
+                    done = earlier.put_back()
+                    lines = [done.message] + ([f"warning: {done.doubt}"] if done.doubt else [])
         finally:
-            tell(done.message if done else f"The selection is not put back: {earlier.remedy}.")
-            if done and done.doubt:
-                tell(f"warning: {done.doubt}")
+            for line in lines:
+                tell(line)
+
+
+def _has_been_keyed(client: Client, key_downs: int) -> bool:
+    """Whether it is keyed now, or has been since `key_downs` was read."""
+    return client.status().keyed or client.request("inputs")["key_downs"] != key_downs

@@ -12,9 +12,9 @@ import typer
 import nbpf
 from nbpf.boards.sim_server import SimServer
 from nbpf.boards.wires import Signal
-from nbpf.cli.doctor import stop_as_on_ctrl_c
-from nbpf.cli.render import printable
-from nbpf.cli.verify_steps import can_inhibit, holding, refuse_unless_idle, selection_kept
+from nbpf.cli.layout import printable
+from nbpf.cli.signals import stop_as_on_ctrl_c
+from nbpf.cli.verify_steps import holding, refuse_unless_idle, selection_kept
 from nbpf.design.filters import Band, Design, name_meant
 from nbpf.measure.measured_windows import with_measured_windows
 from nbpf.measure.sim_vna import SimVna
@@ -22,6 +22,7 @@ from nbpf.measure.sweep import Sweep
 from nbpf.measure.verify import Sweeps, Verdict, judge, sweep_filter
 from nbpf.measure.vna import Vna, is_simulated, open_vna
 from nbpf.station import devices
+from nbpf.station.stepping import can_inhibit
 from nbpf_core.bands import BYPASS
 from nbpf_core.errors import NbpfError
 
@@ -127,7 +128,7 @@ def _sweep_slots(
         _tell(_NOT_INHIBITED)
     bands = [one.band for one in design.filters if one.band.name in slots]
     sweeps = {}
-    with selection_kept(client, _tell):
+    with selection_kept(client, inhibit, _tell):
         for number, band in enumerate(bands, 1):
             if sys.stderr.isatty():
                 _tell(f"Sweeping {band.name} ({number} of {len(bands)})")

@@ -8,7 +8,12 @@ from typing import Protocol
 from nbpf.station.client import Client
 from nbpf.station.doctor_checks import Finding, input_words
 from nbpf.station.state import State
-from nbpf.station.stepping import EarlierSelection
+from nbpf.station.stepping import (
+    OUTSIDE_EVERY_WINDOW,
+    EarlierSelection,
+    can_inhibit,
+    select_manually,
+)
 from nbpf_core.bands import BYPASS
 from nbpf_core.errors import NbpfError
 from nbpf_core.reasons import REASONS
@@ -142,15 +147,14 @@ class Doctor:
             risk = "not wired, so keying during a change is detected but not prevented"
             self._report(Finding("inhibit", "fail" if relied_on else "warn", risk))
             self._offer_setting(False)
-        elif self._settings["out_of_band"] != "keep":
-            # The other policies would take the filter out from under a radio that may make RF.
+        elif not can_inhibit(self._settings):
             remedy = "run `nbpf config set out_of_band keep` for this test"
             self._report(Finding("inhibit", "skip", remedy))
         else:
             self._prove_inhibit(band)
 
     def _prove_inhibit(self, band: str) -> None:
-        state = self._select(f"{self._uncovered_hz()} Hz")
+        state = self._select(OUTSIDE_EVERY_WINDOW)
         if state.band != band or state.tx_allowed:
             raise NbpfError("busy", "something else is choosing filters: stop it and try again")
         self._operator.tell(
@@ -171,14 +175,6 @@ class Doctor:
             remedy = f"check {wire}, its polarity, and the radio's inhibit menu"
             self._report(Finding("inhibit", "fail", f"the radio made RF while inhibited: {remedy}"))
         self._offer_setting(holds)
-
-    def _uncovered_hz(self) -> int:
-        """A frequency that no filter covers: choosing it keeps the filter, and inhibits."""
-        freq_hz = 1_000_000
-        for low_hz, high_hz in sorted(self._settings["windows_hz"].values()):
-            if low_hz <= freq_hz <= high_hz:
-                freq_hz = high_hz + 1
-        return freq_hz
 
     def _offer_setting(self, wired: bool) -> None:
         change = f"inhibit_wired to {str(wired).lower()}"
@@ -230,7 +226,7 @@ class Doctor:
         while True:
             self._wait_for_unkey()
             self._selected = True
-            state = self._client.select(choice)
+            state = select_manually(self._client, choice)
             if state.fault is not None:
                 raise NbpfError("fault", f"{state.fault.cause}; {state.fault.remedy}")
             if not state.keyed:
