@@ -77,9 +77,9 @@ def write_text(path: Path, text: str, replace: bool = False) -> None:
 def write_bytes(path: Path, data: bytes, replace: bool = False) -> None:
     """Write the whole file or nothing. A different file is kept unless `replace` is set."""
     target = Path(os.path.realpath(path))
-    draft = target.parent / f".nbpf-{os.getpid()}.new"
+    draft = _draft_in(target.parent)
     try:
-        check_replaceable(path, data, replace)
+        _check_replaceable(path, data, replace)
         draft.write_bytes(data)
         draft.replace(target)
     except OSError as error:
@@ -88,7 +88,30 @@ def write_bytes(path: Path, data: bytes, replace: bool = False) -> None:
         raise NbpfError("bad_file", f"cannot write {path}: {error.strerror}") from error
 
 
-def check_replaceable(path: Path, data: bytes | None, replace: bool) -> None:
+def check_writable(path: Path, replace: bool, may_make_folder: bool = False) -> None:
+    """Refuse now what `write_bytes` would refuse only once the work is done."""
+    try:
+        _check_replaceable(path, None, replace)
+        folder = Path(os.path.realpath(path)).parent
+        while may_make_folder and not folder.exists() and folder != folder.parent:
+            folder = folder.parent
+        if not folder.is_dir():
+            raise NbpfError(
+                "bad_file", f"cannot write {path}: {folder} is not a folder; make the folder first"
+            )
+        # Only trying tells: os.access ignores Windows permissions.
+        probe = _draft_in(folder)
+        probe.touch()
+        probe.unlink()
+    except OSError as error:
+        raise NbpfError("bad_file", f"cannot write {path}: {error.strerror}") from error
+
+
+def _draft_in(folder: Path) -> Path:
+    return folder / f".nbpf-{os.getpid()}.new"
+
+
+def _check_replaceable(path: Path, data: bytes | None, replace: bool) -> None:
     """Refuse if writing `data` to `path` would lose something. None stands for any new data."""
     if path.exists() and not path.is_file():
         raise NbpfError("bad_file", f"{path} is a folder or a device: give a file's name")

@@ -12,7 +12,8 @@ import time
 from pathlib import Path
 
 from nbpf.boards.sim_server import SimServer
-from tests.end_to_end.processes import NBPF, nbpf
+from tests.command import NBPF
+from tests.end_to_end.processes import nbpf
 from tests.peers import find_program
 from tests.station.sources.daemon import Daemon
 

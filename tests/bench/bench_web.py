@@ -23,7 +23,7 @@ from nbpf.boards.simulator import Simulator
 from nbpf.profiles import load_profile
 from nbpf_core.bands import BAND_EDGES_HZ, HF_BANDS
 from tests.bench.bench_station import cpu_time_s, show
-from tests.end_to_end.processes import NBPF
+from tests.command import NBPF
 from tests.station.desk import PATIENCE_S
 
 RADIOS = 8

@@ -14,7 +14,7 @@ from nbpf.boards.wires import Signal
 from nbpf_core.errors import NbpfError
 from nbpf_core.interlock import Interlock
 from tests.boards.test_sim_server import connect, hear
-from tests.cli.test_control import NBPF, run
+from tests.command import NBPF, run
 
 BANDS = ["160m", "80m", "40m", "30m", "20m", "17m", "15m", "12m", "10m"]
 

@@ -15,7 +15,7 @@ from nbpf.boards.gpio_settings import load_settings
 from nbpf.station.sharing import share
 from nbpf_core.board import KEY
 from tests.boards.blinka import example, plug_fixture  # noqa: F401
-from tests.cli.test_control import run
+from tests.command import run
 from tests.station.desk import refusal, until
 
 PI = "raspberry-pi"

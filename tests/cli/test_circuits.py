@@ -10,7 +10,7 @@ from nbpf.design.files import save_design
 from nbpf.design.filters import Design
 from nbpf.design.solver import decibels, respond
 from nbpf.design.spice import ladder_netlist
-from tests.cli.test_control import run
+from tests.command import run
 from tests.design import ngspice
 
 FORTY = exact_design(6.8e6, 7.5e6, 250, 180, "top").filter

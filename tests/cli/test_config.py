@@ -4,7 +4,7 @@ import tomllib
 import pytest
 
 from nbpf.profiles import load_profile, to_toml
-from tests.cli.test_control import run
+from tests.command import run
 from tests.station.desk import desk_fixture  # noqa: F401
 
 

@@ -8,7 +8,7 @@ from nbpf.design.windows import with_windows
 from nbpf.profiles import load_profile
 from nbpf_core.errors import NbpfError
 from tests.cli.test_config import stored
-from tests.cli.test_control import run
+from tests.command import run
 from tests.design.test_files import SAMPLE, edited
 from tests.station.desk import desk_fixture  # noqa: F401
 

@@ -6,19 +6,12 @@ import sys
 
 import pytest
 
-from nbpf.cli import MODULES, main, render
+from nbpf.cli import MODULES, render
 from nbpf.station.sharing import share
 from nbpf.station.state import Fault, State
 from nbpf_core.errors import NbpfError
+from tests.command import NBPF, run
 from tests.station.desk import desk_fixture  # noqa: F401
-
-NBPF = [sys.executable, "-m", "nbpf"]
-
-
-def run(capsys, *arguments):
-    with pytest.raises(SystemExit) as ended:
-        main([str(argument) for argument in arguments])
-    return ended.value.code, *capsys.readouterr()
 
 
 def test_select_says_what_became_of_it(desk, capsys):

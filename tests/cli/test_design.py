@@ -6,7 +6,7 @@ import sys
 import pytest
 
 from nbpf.design import decibels, load_design, respond
-from tests.cli.test_control import run
+from tests.command import run
 from tests.design import ngspice
 from tests.design.test_files import GUIDE, SAMPLE, edited
 

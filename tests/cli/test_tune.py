@@ -23,7 +23,7 @@ from nbpf.measure.sim_vna import SimVna
 from nbpf.measure.sweep import Sweep
 from nbpf.measure.tuning_plot import draw_tuning
 from nbpf_core.errors import NbpfError
-from tests.cli.test_control import run
+from tests.command import run
 
 GUIDE = (Path(__file__).parents[2] / "docs/tuning.md").read_text("utf-8")
 FREQ_HZ = np.linspace(12e6, 17e6, 101)

@@ -3,16 +3,14 @@
 import json
 import os
 import subprocess
-import sys
 import threading
 from pathlib import Path
 
 from nbpf.profiles import load_profile
 from nbpf_core.storage import PROFILE_FILE, seal
+from tests.command import NBPF
 from tests.peers import REPO
 from tests.station.desk import PATIENCE_S, until
-
-NBPF = [sys.executable, "-c", "from nbpf.cli import main; main()"]
 
 
 def nbpf(*arguments):

@@ -10,7 +10,8 @@ import pytest
 
 from nbpf import connect
 from nbpf.boards.sim_server import SimServer
-from tests.end_to_end.processes import NBPF, Run, nbpf
+from tests.command import NBPF
+from tests.end_to_end.processes import Run, nbpf
 from tests.station.desk import PATIENCE_S, until
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals and pipes")

@@ -14,6 +14,7 @@ from nbpf.cli import main
 from nbpf.measure import nanovna, vna_shell
 from nbpf.measure.vna import open_vna
 from nbpf_core.errors import NbpfError
+from tests.command import exit_status
 
 termios = pytest.importorskip("termios")
 stand_in = pytest.importorskip("tests.measure.nanovna_stand_in")
@@ -141,16 +142,10 @@ def test_each_way_that_pyserial_tells_of_an_unplug(plug, monkeypatch, error):
             vna.sweep(6e6, 8e6, 11)
 
 
-def run(*words):
-    with pytest.raises(SystemExit) as ended:
-        main(["sweep", *map(str, words)])
-    return ended.value.code
-
-
 def test_the_command_saves_what_scikit_rf_reads(plug, tmp_path, capsys):
     plug().calibrated = False
     for name in ("a.s2p", "a.s1p"):
-        assert run("6", "8000 kHz", "-o", tmp_path / name, "--points", 201) == 0
+        assert exit_status("sweep", "6", "8000 kHz", "-o", tmp_path / name, "--points", 201) == 0
         network = skrf.Network(str(tmp_path / name))
         assert (len(network), network.f[100]) == (201, 7e6)
         assert network.s[100, 0, 0] == pytest.approx(0.07 - 0.25j)
@@ -161,7 +156,7 @@ def test_the_command_saves_what_scikit_rf_reads(plug, tmp_path, capsys):
 def test_the_command_prints_json_alone(plug, tmp_path, capsys):
     device, path = plug(), tmp_path / "a.s2p"
     device.calibrated = False
-    assert run("6", "MHz", "8000", "kHz", "-o", path, "--json") == 0
+    assert exit_status("sweep", "6", "MHz", "8000", "kHz", "-o", path, "--json") == 0
     report = json.loads(capsys.readouterr().out)
     assert "calibration is off" in report.pop("notes")[0]
     extent = {"points": 101, "start_hz": 6_000_000, "stop_hz": 8_000_000}
@@ -182,7 +177,7 @@ def test_bad_input_is_refused_before_the_instrument_is_touched(plug, tmp_path, m
     device = plug()
     monkeypatch.chdir(tmp_path)
     (tmp_path / "kept.s2p").write_text("mine")
-    assert run(*words.split()) == 1
+    assert exit_status("sweep", *words.split()) == 1
     assert device.commands == []
     assert [path.read_text() for path in tmp_path.iterdir()] == ["mine"]
 

@@ -12,7 +12,7 @@ from nbpf.station import doctor_checks, ports
 from nbpf.station.doctor import Doctor
 from nbpf.station.sharing import share
 from nbpf_core.errors import NbpfError
-from tests.cli.test_control import run
+from tests.command import run
 from tests.station.desk import desk_fixture, until  # noqa: F401
 
 

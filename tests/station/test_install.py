@@ -16,7 +16,7 @@ from nbpf.station.share_files import Share, write_share
 from nbpf_core.board import KEY
 from nbpf_core.errors import NbpfError
 from nbpf_core.storage import seal
-from tests.cli.test_control import run
+from tests.command import run
 from tests.core.rig import settings_with
 from tests.peers import free_port
 from tests.station.stand_in_pico import StandInPico

@@ -10,6 +10,7 @@ from typing import Annotated, NoReturn
 
 import typer
 
+from nbpf.cli.layout import printable
 from nbpf_core import __version__
 from nbpf_core.errors import NbpfError
 
@@ -106,7 +107,5 @@ def _invoke(arguments: list[str]) -> int:
 
 
 def _complain(message: str, status: int) -> int:
-    from nbpf.cli.render import printable
-
     print("nbpf: " + "\n".join(map(printable, message.splitlines())), file=sys.stderr)
     return status

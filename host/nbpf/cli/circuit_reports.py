@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from nbpf.cli.design_options import read_option
+from nbpf.cli.typed import read_option
 from nbpf.design import cascade, equations, lowpass, plans
 from nbpf.design.diodes import Diode, find_diode
 from nbpf.design.figures import least_by_name

@@ -7,8 +7,8 @@ from typing import Annotated, Any
 
 import typer
 
-from nbpf.cli.design_options import SpacedCommand
 from nbpf.cli.options import ForceOption, JsonOption
+from nbpf.cli.typed import SpacedCommand
 from nbpf_core.errors import NbpfError
 
 Text = str | None

@@ -10,9 +10,9 @@ import typer
 
 import nbpf
 from nbpf import profiles
-from nbpf.cli.layout import labelled
+from nbpf.cli.layout import labelled, printable
 from nbpf.cli.options import DeviceOption, ForceOption, JsonOption
-from nbpf.cli.render import megahertz, printable
+from nbpf.cli.render import megahertz
 from nbpf.textfiles import MAX_TOML_BYTES, read_text, typed_path
 
 

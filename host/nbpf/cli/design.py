@@ -8,11 +8,12 @@ import typer
 
 from nbpf.cli import design_options as option
 from nbpf.cli.options import DesignArgument, ForceOption, JsonOption
+from nbpf.cli.typed import SpacedCommand
 
 
 def register(app: typer.Typer) -> None:
     for command in (design, export):
-        app.command(cls=option.SpacedCommand)(command)
+        app.command(cls=SpacedCommand)(command)
 
 
 def _outputs(

@@ -9,10 +9,9 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from nbpf.cli.design_options import read_option
 from nbpf.cli.design_tables import design_tables
-from nbpf.cli.layout import paragraphs
-from nbpf.cli.render import printable
+from nbpf.cli.layout import paragraphs, printable
+from nbpf.cli.typed import read_option
 from nbpf.design import exports, plans
 from nbpf.design.cautions import with_warnings
 from nbpf.design.circuit import TOPOLOGIES, Losses, Topology

@@ -2,9 +2,7 @@
 
 import contextlib
 import json
-import signal
 import sys
-import textwrap
 import threading
 import time
 from collections.abc import Callable
@@ -14,9 +12,9 @@ from typing import TYPE_CHECKING
 import typer
 
 import nbpf
-from nbpf.cli.layout import sentence
+from nbpf.cli.layout import printable, sentence
 from nbpf.cli.options import DeviceOption, JsonOption
-from nbpf.cli.render import printable
+from nbpf.cli.signals import stop_as_on_ctrl_c
 from nbpf.station.doctor import Doctor
 from nbpf.station.doctor_checks import Finding, examine, unreachable
 
@@ -25,7 +23,6 @@ if TYPE_CHECKING:
 
 _POLL_S = 0.1
 _SIMULATED_KEYING_S = 0.2
-_ROW_WIDTH = 79
 _GUIDED_CHECKS = ("outputs", "key_line", "inhibit")
 
 
@@ -115,23 +112,10 @@ def _open(
     return stack.enter_context(devices.hosted("sim", server.url)), server
 
 
-def stop_as_on_ctrl_c(stack: contextlib.ExitStack) -> None:
-    """So that closing the terminal also puts the selection back."""
-    for name in ("SIGTERM", "SIGHUP", "SIGBREAK"):
-        if number := getattr(signal, name, None):
-            stack.callback(signal.signal, number, signal.signal(number, signal.default_int_handler))
-
-
 def _row(finding: Finding) -> str:
     result = "FAIL" if finding.result == "fail" else finding.result
     head = f"{result}  {finding.check.replace('_', ' '):<12} "
-    return textwrap.fill(
-        printable(head + finding.message),
-        _ROW_WIDTH,
-        subsequent_indent=" " * len(head),
-        break_long_words=False,
-        break_on_hyphens=False,
-    )
+    return sentence(finding.message, head)
 
 
 class _Console:

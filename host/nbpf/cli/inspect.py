@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from nbpf.cli.design_options import SpacedCommand
 from nbpf.cli.layout import columns, labelled, paragraphs, sentence
 from nbpf.cli.options import ForceOption, JsonOption
+from nbpf.cli.typed import SpacedCommand
 from nbpf.design.values import format_hz, format_uh
 from nbpf.textfiles import typed_path
 from nbpf_core.bands import BAND_EDGES_HZ, parse_band, parse_frequency_hz

@@ -7,8 +7,9 @@ from typing import Annotated
 import typer
 
 from nbpf.cli.board_option import board_option
+from nbpf.cli.layout import printable
 from nbpf.cli.options import DeviceOption
-from nbpf.cli.render import printable, transmit_words
+from nbpf.cli.render import transmit_words
 from nbpf.profiles import DEFAULT_PROFILE
 from nbpf_core.errors import NbpfError
 

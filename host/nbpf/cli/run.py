@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from nbpf.cli.layout import printable
 from nbpf.cli.options import DeviceOption, JsonOption, StationOption
 from nbpf_core.errors import NbpfError
 
@@ -136,8 +137,6 @@ def _as_json(station: "Station") -> str:
 
 
 def _in_words(station: "Station") -> str:
-    from nbpf.cli.render import printable
-
     lines = []
     for radio in station.radios:
         lines.append(f"{radio.name}: controller {radio.controller or 'found on USB'}")

@@ -10,6 +10,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from nbpf.cli import render
+from nbpf.cli.layout import printable
 from nbpf.cli.run_printer import log_printer, stream_printer
 from nbpf.station.listeners import PermitGrace
 from nbpf.station.service import CONTROLLER_LOST, RadioService
@@ -93,7 +94,7 @@ class _Forwarder(logging.Handler):
 
 
 def _stamped(text: str) -> str:
-    return f"{time.strftime('%Y-%m-%d %H:%M:%S')} {render.printable(text)}"
+    return f"{time.strftime('%Y-%m-%d %H:%M:%S')} {printable(text)}"
 
 
 def _on_change(print_line: Callable[[str], None]) -> Callable[[State], None]:

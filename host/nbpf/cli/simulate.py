@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from nbpf.cli.board_option import board_option
+from nbpf.cli.layout import printable
 from nbpf.cli.options import JsonOption
-from nbpf.cli.render import printable
 from nbpf.profiles import DEFAULT_PROFILE, load_profile
 from nbpf_core.errors import NbpfError
 

@@ -7,9 +7,9 @@ from typing import Annotated
 
 import typer
 
-from nbpf.cli.design_options import SpacedCommand
+from nbpf.cli.layout import printable
 from nbpf.cli.options import ForceOption, JsonOption
-from nbpf.cli.render import printable
+from nbpf.cli.typed import SpacedCommand
 from nbpf.cli.vna_options import VnaOption, check_output
 from nbpf.textfiles import typed_path
 from nbpf_core.bands import parse_frequency_hz

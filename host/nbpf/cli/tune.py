@@ -4,8 +4,8 @@ from typing import Annotated
 
 import typer
 
-from nbpf.cli.design_options import SpacedCommand
 from nbpf.cli.options import DesignArgument, ForceOption, JsonOption
+from nbpf.cli.typed import SpacedCommand
 from nbpf.cli.vna_options import VnaOption
 
 

@@ -1,12 +1,10 @@
 """Tuning advice as a JSON document, and that document in words for someone holding a coil."""
 
 import math
-import textwrap
 from dataclasses import asdict
 from typing import Any
 
-from nbpf.cli.layout import columns, paragraphs
-from nbpf.cli.render import printable
+from nbpf.cli.layout import columns, paragraphs, printable, sentence
 from nbpf.design.figures import measure
 from nbpf.design.filters import Limits
 from nbpf.measure.advice import Advice
@@ -14,7 +12,6 @@ from nbpf.measure.sweep import Sweep
 
 Report = dict[str, Any]
 
-_COLUMNS = 79
 _HEADLINES = {
     "done": "done.",
     "adjust": "adjust, then sweep again.",
@@ -54,13 +51,13 @@ def tuning_report(advice: Advice, sweep: Sweep, limits: Limits) -> Report:
 
 
 def advice_text(report: Report) -> str:
-    steps = [_wrapped(step, f"  {number}. ") for number, step in enumerate(report["steps"], 1)]
+    steps = [sentence(step, f"  {number}. ") for number, step in enumerate(report["steps"], 1)]
     headline = _HEADLINES[report["verdict"]]
     if report["verdict"] == "done" and not report["meets_limits"]:
         headline = "done as far as the coils go, but outside its limits."
     closing = [_confidence(report), *map(caution_text, report["cautions"])]
     return paragraphs(
-        "\n".join([_wrapped(f"{report['band']}: {headline}"), *steps]),
+        "\n".join([sentence(f"{report['band']}: {headline}"), *steps]),
         _figure_table(report),
         "\n".join(filter(None, closing)),
     )
@@ -75,7 +72,7 @@ def advice_line(report: Report) -> str:
 
 
 def caution_text(words: str) -> str:
-    return _wrapped(words, "Caution: ")
+    return sentence(words, "Caution: ")
 
 
 def _figure_table(report: Report) -> str:
@@ -100,7 +97,7 @@ def _confidence(report: Report) -> str:
         words += f" Each change is good to {max(*spreads, 0.1):.1f} %."
     if report["coil_q"] is not None and report["confidence"] != "low":
         words += f" Coil Q is about {report['coil_q']:.0f}."
-    return _wrapped(words)
+    return sentence(words)
 
 
 def _judged(figures: dict[str, Any]) -> dict[str, float]:
@@ -114,13 +111,3 @@ def _plain(value: Any) -> Any:
     if isinstance(value, float):
         return round(float(value), 4) + 0.0 if math.isfinite(value) else None
     return value
-
-
-def _wrapped(text: str, lead: str = "") -> str:
-    return textwrap.fill(
-        printable(text),
-        _COLUMNS,
-        initial_indent=lead,
-        subsequent_indent=" " * len(lead),
-        break_on_hyphens=False,
-    )

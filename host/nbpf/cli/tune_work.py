@@ -5,7 +5,7 @@ import itertools
 from dataclasses import dataclass
 from pathlib import Path
 
-from nbpf.cli.render import printable
+from nbpf.cli.layout import printable
 from nbpf.cli.tune_text import advice_text, tuning_report
 from nbpf.cli.vna_options import check_output
 from nbpf.design.figures import edges_hz

@@ -5,8 +5,8 @@ import json
 from collections.abc import Callable
 from typing import Any
 
-from nbpf.cli.layout import columns
-from nbpf.cli.render import megahertz, printable
+from nbpf.cli.layout import columns, printable
+from nbpf.cli.render import megahertz
 
 _CHECKS = {
     "loss": "Loss",

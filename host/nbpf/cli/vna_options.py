@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from nbpf.textfiles import check_replaceable, typed_path
+from nbpf.textfiles import check_writable, typed_path
 from nbpf_core.errors import NbpfError
 
 VnaOption = Annotated[
@@ -23,6 +23,4 @@ def check_output(file: str, suffixes: tuple[str, ...], force: bool) -> None:
     if path.suffix.lower() not in suffixes:
         message = f"cannot save {path}: end its name in {' or '.join(suffixes)}"
         raise NbpfError("bad_file", message)
-    if not path.parent.is_dir():
-        raise NbpfError("bad_file", f"cannot write {path}: make the folder {path.parent} first")
-    check_replaceable(path, None, force)
+    check_writable(path, force)

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from nbpf.design.files import to_json
 from nbpf.design.filters import Design
 from nbpf.design.report import design_report
-from nbpf.textfiles import check_replaceable, typed_path, write_text
+from nbpf.textfiles import check_writable, typed_path, write_text
 from nbpf_core.errors import NbpfError
 
 FOLDER_NAMES = {
@@ -58,7 +58,7 @@ def plan_outputs(
             raise NbpfError("bad_file", f"{output.path} is being read: write to another name")
         if any(_same(output.path, other.path) for other in outputs[:number]):
             raise NbpfError("bad_file", f"{output.path} is named twice: give each its own name")
-        _check_writable(output.path, replace, output.path.parent == folder)
+        check_writable(output.path, replace, output.path.parent == folder)
     return outputs
 
 
@@ -138,19 +138,3 @@ def _named_outputs(kind: str, path: Path, stems: Sequence[str]) -> list[Output]:
 
 def _same(one: Path, other: Path) -> bool:
     return os.path.realpath(one).casefold() == os.path.realpath(other).casefold()
-
-
-def _check_writable(path: Path, replace: bool, may_make_folder: bool) -> None:
-    try:
-        check_replaceable(path, None, replace)
-        folder = Path(os.path.realpath(path)).parent
-        while may_make_folder and not folder.exists() and folder != folder.parent:
-            folder = folder.parent
-        if not folder.is_dir():
-            raise NbpfError("bad_file", f"cannot write {path}: {folder} is not a folder")
-        # Only trying tells: os.access ignores Windows permissions.
-        probe = folder / f".nbpf-{os.getpid()}.new"
-        probe.touch()
-        probe.unlink()
-    except OSError as error:
-        raise NbpfError("bad_file", f"cannot write {path}: {error.strerror}") from error
