@@ -109,3 +109,10 @@ def test_watch_shares_the_port_and_ends_quietly(desk, ending):
             assert any(json.loads(line)["band"] == "20m" for line in watch.stdout)
             watch.send_signal(signal.SIGINT)
         assert watch.stderr.read() == b""
+
+
+def test_help_cuts_no_summary_short(capsys, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "80")
+    summaries = run(capsys, "--help")[1].partition("Commands:")[2].strip().splitlines()
+    assert len(summaries) == sum(map(len, MODULES.values()))
+    assert [line for line in summaries if line.endswith("...")] == []

@@ -6,9 +6,10 @@ import io
 import os
 import sys
 from collections.abc import Sequence
-from typing import Annotated, NoReturn
+from typing import Annotated, Any, NoReturn
 
 import typer
+from typer.core import TyperGroup
 
 from nbpf.cli.layout import printable
 from nbpf_core import __version__
@@ -23,20 +24,29 @@ MODULES = {
     "run": ("run",),
     "control": ("status", "select", "clear"),
     "config": ("config",),
-    "circuits": ("lowpass", "cascade", "pin"),
     "design": ("design", "export"),
+    "circuits": ("lowpass", "cascade", "pin"),
     "sweep": ("sweep",),
-    "verify": ("verify",),
-    "tune": ("tune",),
     "inspect": ("inspect",),
+    "tune": ("tune",),
+    "verify": ("verify",),
 }
 
 _INTERRUPTED = 130
 
 
+class _InOrder(TyperGroup):
+    """Typer would list the commands that have subcommands last."""
+
+    def list_commands(self, ctx: Any) -> list[str]:
+        return [name for names in MODULES.values() for name in names if name in self.commands]
+
+
 def build_app(command: str | None = None) -> typer.Typer:
     """The application with `command` in it; with every command if there is no such one."""
-    app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+    app = typer.Typer(
+        cls=_InOrder, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
+    )
     app.callback()(_root)
     for module in [name for name in MODULES if command in MODULES[name]] or MODULES:
         importlib.import_module(f"nbpf.cli.{module}").register(app)

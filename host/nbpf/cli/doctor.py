@@ -31,7 +31,7 @@ def register(app: typer.Typer) -> None:
 
 
 def doctor(device: DeviceOption = None, as_json: JsonOption = False) -> None:
-    """Check a new station: port, firmware, outputs, key line and inhibit wire.
+    """Check a new station: its port, outputs, key line and inhibit.
 
     With --json or no terminal, it asks nothing and moves no relay.
     """

@@ -24,7 +24,7 @@ def register(app: typer.Typer) -> None:
 
 
 def init(station: StationOption = None, force: ForceOption = False) -> None:
-    """Write a station file to edit, with a radio for each Pico on USB."""
+    """Write a station file to edit, with a radio for each Pico."""
     from nbpf.station.devices import read_device
     from nbpf.station.discovery import pico_ports
     from nbpf.station.station_file import DEFAULT_WEB_PORT, FORMAT, station_path

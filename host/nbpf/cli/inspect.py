@@ -39,7 +39,7 @@ def inspect(
     force: ForceOption = False,
     as_json: JsonOption = False,
 ) -> None:
-    """Show a sweep's centre, bandwidth, loss and rejection; or a coil's L and Q."""
+    """Show a swept filter's passband and loss, or a coil's L and Q."""
     from nbpf import measure
 
     sweep = measure.read_sweep(file)

@@ -30,7 +30,7 @@ def verify(
     force: ForceOption = False,
     as_json: JsonOption = False,
 ) -> None:
-    """Step through the bank, sweep each filter, and pass or fail it against the design.
+    """Sweep each filter of the bank, and judge it against the design.
 
     Disconnect the transmitter: its power would destroy the VNA. The VNA's port 1 goes to the
     bank's input, and port 2 to the low-pass's output. No hardware? Add `--vna sim`, with any
