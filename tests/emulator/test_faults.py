@@ -5,6 +5,7 @@ import pytest
 from tests.emulator.branch import branch
 from tests.emulator.station import BCD, KEY_OUT, OUTPUTS, PATH_GPIOS, TAIL_US, TX_ALLOW, WATCHDOG_US
 
+INHIBIT_US = 5000  # from the line that causes the error reaching USB
 GUARDED = (*OUTPUTS, TX_ALLOW, KEY_OUT)
 # Three commands that the tests do without, each made to break the loop in its own way.
 RAISE_ONCE, RAISE_ALWAYS, HANG = "help", "inputs", "permit"
@@ -26,7 +27,7 @@ def send_and_wait_for_inhibit(station, command):
 
 def one_error_inhibits_and_moves_no_relay(station):
     sent_us, allowed_us = send_and_wait_for_inhibit(station, RAISE_ONCE)
-    assert allowed_us < 10_000
+    assert allowed_us < INHIBIT_US
     station.ask("select 40m")
     station.run_ms(100)
     assert station.state()["fault"]["code"] == "crash"
@@ -43,7 +44,7 @@ def one_error_inhibits_and_moves_no_relay(station):
 
 def endless_errors_inhibit_and_reset_only_after_the_tail(station):
     sent_us, allowed_us = send_and_wait_for_inhibit(station, RAISE_ALWAYS)
-    assert allowed_us < 10_000
+    assert allowed_us < INHIBIT_US
     station.run_ms(1.2 * WATCHDOG_US / 1000)
     assert station.resets_us == []
     assert station.edges_on((*OUTPUTS, KEY_OUT), sent_us) == []

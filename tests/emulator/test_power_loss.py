@@ -16,6 +16,8 @@ from tests.emulator.station import OUTPUTS, TX_ALLOW, Station, exported_files
 
 # Start-up does without these two, so it is the missing main.py alone that inhibits.
 FIRST_UPDATED, LAST_UPDATED = "nbpf_firmware/encoder.mpy", "nbpf_firmware/uart.mpy"
+BOOT_FILES = ("boot.py", "nbpf_firmware/levels.mpy")
+NO_MODULE = b"M\x06"
 
 
 class RestartedError(Exception):
@@ -31,7 +33,10 @@ def new_files():
 
 
 def old_files():
-    return new_files() | dict.fromkeys((FIRST_UPDATED, LAST_UPDATED, "nbpf_core/old.mpy"), b"M\x06")
+    files = new_files()
+    for name in BOOT_FILES:
+        files[name] += b"\n"  # different, and it still runs
+    return files | dict.fromkeys((FIRST_UPDATED, LAST_UPDATED, "nbpf_core/old.mpy"), NO_MODULE)
 
 
 def install_until_restart(station):
@@ -64,7 +69,14 @@ def test_a_cut_update_inhibits_and_install_recovers_it(image):
     assert_all_recorded_and_inhibited(recorder, station)
     assert not any(edge.level for edge in station.edges_on([TX_ALLOW]))
     assert_files_whole_and_no_main_until_complete(recorder)
-    assert_recovers(next(filter(is_half_updated, recorder.snapshots())).power_up(image))
+    assert_recovers(next(filter(is_half_updated, recorder.snapshots())).power_up(image), level=0)
+
+
+def test_install_recovers_an_update_cut_where_boot_py_cannot_run(image):
+    """Modules of two versions need not fit together. No pin is then driven, which inhibits."""
+    files = new_files() | {"nbpf_core/settings.mpy": NO_MODULE}
+    del files["main.py"]
+    assert_recovers(Station(image, files), level=None)
 
 
 def assert_files_whole_and_no_main_until_complete(recorder):
@@ -90,13 +102,14 @@ def is_half_updated(snapshot):
     return updated == [True, False] and UNFINISHED_FILE in files and "half" in snapshot.label
 
 
-def assert_recovers(station):
+def assert_recovers(station, level):
+    """`level` is what the outputs and `tx_allow` must be at until it has."""
     station.set_bcd(5)  # running firmware would choose 20m and allow transmit
     station.run_until(lambda: station.usb.connected)
     station.run_ms(100)
     station.usb.send(b"\r")
     station.wait_for_prompt()
-    assert [station.level(gpio) for gpio in (*OUTPUTS, TX_ALLOW)] == [0] * 11
+    assert [station.level(gpio) for gpio in (*OUTPUTS, TX_ALLOW)] == [level] * 11
 
     install = run_program(station, INSTALL)
 
