@@ -116,7 +116,9 @@ def test_a_dozen_typed_levels_are_plotted_without_return_loss(nbpf, bank):
 def test_a_saved_sweep_gives_the_same_advice(nbpf):
     first = strict(nbpf(f"{SIM} --save kept.s2p --json")[1])
     again = strict(nbpf("tune bank.json kept.s2p --json")[1])
-    assert again["adjust_percent"] == pytest.approx(first["adjust_percent"], abs=0.01)
+    assert again["parts"] == pytest.approx(first["parts"], rel=2e-4)
+    # Advice is rounded to 0.01, so it may fall on either side of one step.
+    assert again["adjust_percent"] == pytest.approx(first["adjust_percent"], abs=0.015)
 
 
 @pytest.mark.parametrize("band", ["40m", "20m"])
