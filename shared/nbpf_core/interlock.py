@@ -71,7 +71,7 @@ class Interlock:
 
     def clear(self) -> None:
         self.fault = None
-        self._lines_while_moving &= ~RF  # contacts may still be moving: more RF is a new fault
+        self._lines_while_moving = 0  # contacts may still be moving: more keying counts afresh
 
     def due_in(self, span_us: int) -> Timer | None:
         """The lead or settle time of a change, if it ends that soon."""

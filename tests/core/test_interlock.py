@@ -158,7 +158,7 @@ def test_each_line_seen_while_contacts_move_counts_once_a_change(samples, counts
         bare.lock.clear()
 
 
-def test_rf_that_returns_after_a_clear_is_a_fault_again_while_contacts_still_move():
+def test_keying_that_returns_after_a_clear_counts_again_while_contacts_still_move():
     bare = settled_on(A)
     bare.go(B, 4)
     for _ in range(2):
@@ -166,7 +166,7 @@ def test_rf_that_returns_after_a_clear_is_a_fault_again_while_contacts_still_mov
         bare.run(2)
         assert bare.shows("moving", "fault") == (True, HOT_SWITCH)
         bare.lock.clear()
-    assert bare.shows("faults", "hot_switches", "keyed_changes") == (2, 2, 1)
+    assert bare.shows("faults", "hot_switches", "keyed_changes") == (2, 2, 2)
 
 
 @pytest.mark.parametrize(
