@@ -12,16 +12,13 @@ _STAND_MS = 2000
 
 
 class Memory:
-    """Bypass is never kept: nobody may be there to see that the receiver has no filter."""
-
     def __init__(self, controller: Controller, stored: bytes | None) -> None:
         self._controller = controller
         self._manual = controller.arbiter.sources[MANUAL]
         self._stored = want = unseal_memory(stored) if stored else None
         self._pause = BriefPause(controller)
         self._stand = Timer()
-        banks = controller.banks.chosen_from
-        if want and want != BYPASS and banks and all(bank.path_for(want) for bank in banks):
+        if want and self._may_come_back(want):
             controller.arbiter.choose_manually(want)
         self._seen = self._manual.tx_want
         self._due = False
@@ -30,7 +27,7 @@ class Memory:
         want = self._manual.tx_want
         if want != self._seen:
             self._seen = want
-            self._due = want != self._stored and want != BYPASS
+            self._due = want != self._stored and (want is None or self._may_come_back(want))
         elif not self._due:
             return
         elif not self._controller.interlock.keyed:
@@ -39,6 +36,11 @@ class Memory:
             return
         self._pause.end()
         self._stand.start(now_us, _STAND_MS)
+
+    def _may_come_back(self, want: str | int) -> bool:
+        """Bypass never does: nobody may be there to see that the receiver has no filter."""
+        banks = self._controller.banks.chosen_from
+        return want != BYPASS and bool(banks) and all(bank.path_for(want) for bank in banks)
 
     def _write(self, want: str | int | None) -> None:
         self._due = False  # even after a failure: each try inhibits transmit

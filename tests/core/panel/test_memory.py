@@ -41,6 +41,12 @@ def test_passing_choices_bypass_and_a_return_to_what_is_stored_write_nothing():
     assert desk.memories == []
 
 
+def test_a_frequency_that_fits_no_filter_does_not_replace_the_stored_choice():
+    desk = Desk(memory=SAMPLE)
+    desk.ask("select 1 Hz", 2200)
+    assert (desk.state["reason"], desk.memories) == ("out_of_band", [])
+
+
 def test_nothing_is_written_between_the_words_of_an_over():
     desk = Desk()
     desk.ask("select 40m")
