@@ -202,7 +202,7 @@ class Controller:
         if self._may_defer and (lines or reported):
             self._may_defer = False
             self.deferred += 1
-        watch.update(bool(lines & KEY), reported, now_us)
+        watch.update(lines, reported, now_us)
         self.warn("key_line_idle", watch.suspect)
 
     def _ruling_band_data(self) -> BandData | None:

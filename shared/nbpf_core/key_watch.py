@@ -1,5 +1,6 @@
-"""Notices a radio that reports transmit while its key line stays idle."""
+"""Counts keying, and notices a radio that reports transmit while its key line stays idle."""
 
+from nbpf_core.board import KEY
 from nbpf_core.ticks import Timer
 
 _GRACE_MS = 300  # a logger may report transmit before it keys the radio
@@ -10,6 +11,7 @@ class KeyWatch:
 
     def __init__(self) -> None:
         self.key_downs = 0
+        self.keyings = 0  # by the key line, the RF detector or a report
         self.suspect = False
         self.busy = False  # `update` must be called even while all is idle
         self._key = False
@@ -17,7 +19,9 @@ class KeyWatch:
         self._seen = False
         self._grace = Timer()
 
-    def update(self, key: bool, reported: bool, now_us: int) -> None:
+    def update(self, lines: int, reported: bool, now_us: int) -> None:
+        key, keyed = bool(lines & KEY), lines != 0 or reported
+        self.keyings += keyed and not self.busy
         if reported != self._reported:
             self._grace.start(now_us, _GRACE_MS)
             self._seen = self._seen and reported
@@ -27,4 +31,4 @@ class KeyWatch:
         elif reported and not self._seen and not self._grace.running(now_us):
             self.suspect = True
         self._key, self._reported = key, reported
-        self.busy = key or reported
+        self.busy = keyed

@@ -65,6 +65,7 @@ def describe_inputs(controller: Controller) -> dict:
         "key": bool(lines & KEY),
         "rf": bool(lines & RF),
         "key_downs": controller.key_watch.key_downs,
+        "keyings": controller.key_watch.keyings,
         "bcd_code": readings.get(BCD),
         "voltage_mv": readings.get(VOLTAGE),
         "sources": {

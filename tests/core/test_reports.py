@@ -1,6 +1,6 @@
 """What the controller makes of a radio's reports: offsets, and the check on the key line."""
 
-from nbpf_core.board import KEY
+from nbpf_core.board import KEY, RF
 from tests.core.rig import Rig
 
 
@@ -36,6 +36,17 @@ def test_a_key_down_vouches_for_one_late_report_only():
     assert rig.state["warnings"] == []
     rig.ask("radio ptt=1", ms=500)
     assert rig.state["warnings"] == ["key_line_idle"]
+
+
+def test_each_keying_is_counted_once_whatever_tells_of_it():
+    rig = Rig()
+    for lines in (RF, 0, RF, 0, KEY, KEY | RF, RF, 0):
+        rig.board.lines = lines
+        rig.run(3)
+    for ptt in (1, 1, 0):
+        rig.ask(f"radio tx=14074000 ptt={ptt}")
+    reply = rig.ask("inputs")
+    assert (reply["keyings"], reply["key_downs"]) == (4, 1)
 
 
 def test_inputs_shows_each_line_and_source():

@@ -147,7 +147,23 @@ def test_the_selection_is_put_back_after_a_mishap(design, mishap, error, words):
         assert client.config()["windows_hz"] == load_profile()["windows_hz"]
 
 
-@pytest.mark.parametrize("keying", [tap_key, lambda server, client: server.set_key(True)])
+def hold_key(server, client):
+    server.set_key(True)
+
+
+def pulse_rf(server, client):
+    for level in (1, 0):
+        with server.paused() as simulator:
+            simulator.wires.drive(Signal.RF, level)
+            simulator.step()
+
+
+def report_an_over(server, client):
+    for transmitting in (True, False):
+        client.report_radio(7_100_000, transmitting=transmitting)
+
+
+@pytest.mark.parametrize("keying", [tap_key, hold_key, pulse_rf, report_an_over])
 def test_keying_stops_the_run_and_leaves_transmit_inhibited(design, capsys, keying):
     with bench(design, on_sweep=keying) as (client, vna):
         with pytest.raises(NbpfError, match="keyed"):
@@ -156,6 +172,26 @@ def test_keying_stops_the_run_and_leaves_transmit_inhibited(design, capsys, keyi
         assert client.config()["windows_hz"] == load_profile()["windows_hz"]
     assert "stays inhibited" in (said := capsys.readouterr().err)
     assert "`nbpf select 80m`" in said
+
+
+def test_no_inhibit_is_claimed_for_a_bypass(design, capsys):
+    def key_in_bypass(server, client):
+        client.select("bypass")
+        tap_key(server, client)
+
+    with bench(design, on_sweep=key_in_bypass) as (client, vna):
+        with pytest.raises(NbpfError, match="keyed"):
+            check_bank(design, client, vna, store_windows=False)
+        assert client.status().tx_allowed
+    assert "Transmit is NOT inhibited" in capsys.readouterr().err
+
+
+def test_the_inhibit_of_an_earlier_run_stands_and_its_remedy_is_named(design, capsys):
+    with bench(design) as (client, vna):
+        client.select("1 Hz")
+        assert check_bank(design, client, vna, store_windows=False)["passed"]
+        assert not client.status().tx_allowed
+    assert "`nbpf select auto`" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize(("out_of_band", "allowed"), [("keep", False), ("bypass", True)])

@@ -25,14 +25,14 @@ def holding(client: Client, slot: str, inhibit: bool) -> Iterator[None]:
     To `inhibit` transmit, a frequency that no filter suits is then selected, which keeps the
     filter only where `can_inhibit`. Transmit is allowed for the moment between the two selections.
     """
-    key_downs = client.request("inputs")["key_downs"]
+    keyings = client.request("inputs")["keyings"]
     refuse_unless_idle(client.status())
     before = select_manually(client, slot)
     if inhibit:
         client.select(OUTSIDE_EVERY_WINDOW)
     _refuse_unless_on(before, slot, before.changes)
     yield
-    if _has_been_keyed(client, key_downs):
+    if _has_been_keyed(client, keyings):
         raise NbpfError("keyed", _KEYED)
     _refuse_unless_on(client.status(), slot, before.changes)
 
@@ -51,16 +51,17 @@ def selection_kept(client: Client, inhibit: bool, tell: Callable[[str], None]) -
     If the radio has been keyed, an inhibit stays instead: it is all that guards the VNA.
     """
     earlier = EarlierSelection(client)
-    key_downs = client.request("inputs")["key_downs"]
+    keyings = client.request("inputs")["keyings"]
     try:
         yield
     finally:
         lines = [f"The selection is not put back: {earlier.remedy}."]
         try:
             with contextlib.suppress(NbpfError):  # the first error is the one to raise
-                if inhibit and _has_been_keyed(client, key_downs):
-                    client.select(OUTSIDE_EVERY_WINDOW)
-                    lines = [f"Transmit stays inhibited. Take the VNA off, and {earlier.remedy}."]
+                if inhibit and _has_been_keyed(client, keyings):
+                    allowed = client.select(OUTSIDE_EVERY_WINDOW).tx_allowed  # as in bypass
+                    news = "is NOT inhibited" if allowed else "stays inhibited"
+                    lines = [f"Transmit {news}. Take the VNA off, and {earlier.remedy}."]
                 else:
                     done = earlier.put_back()
                     lines = [done.message] + ([f"warning: {done.doubt}"] if done.doubt else [])
@@ -69,6 +70,6 @@ def selection_kept(client: Client, inhibit: bool, tell: Callable[[str], None]) -
                 tell(line)
 
 
-def _has_been_keyed(client: Client, key_downs: int) -> bool:
-    """Whether it is keyed now, or has been since `key_downs` was read."""
-    return client.status().keyed or client.request("inputs")["key_downs"] != key_downs
+def _has_been_keyed(client: Client, keyings: int) -> bool:
+    """Whether it is keyed now, or has been since `keyings` was read."""
+    return client.status().keyed or client.request("inputs")["keyings"] != keyings

@@ -52,7 +52,8 @@ class EarlierSelection:
     @property
     def remedy(self) -> str:
         """For when `put_back` fails, or may not be tried."""
-        return f"once the radio is unkeyed, run `nbpf select {self._choice}`"
+        choice = "auto" if self._choice == OUTSIDE_EVERY_WINDOW else self._choice
+        return f"once the radio is unkeyed, run `nbpf select {choice}`"
 
     def put_back(self) -> PutBack:
         """The controller itself holds the change back while it knows the radio to be keyed."""
@@ -66,6 +67,8 @@ class EarlierSelection:
         state = client.select(self._choice)
         held = " until the radio unkeys" if state.pending and state.keyed else ""
         message = f"Back on {self._choice}, with {state.band or 'no filter'} in circuit{held}."
+        if self._choice == OUTSIDE_EVERY_WINDOW:
+            return PutBack(message, f"that is an earlier run's inhibit: {self.remedy}")
         if state.source is not None or state.band == self.band:
             return PutBack(message, None)
         stays = f"nothing reports the radio's band, so {state.band} stays in circuit"
