@@ -232,6 +232,13 @@ def test_damaged_settings_are_kept_and_reported(running, capsys):
     assert (running.flash / "settings.json").read_bytes() == b"\xff\xff"
 
 
+def test_settings_of_a_later_release_are_backed_up(running, tmp_path):
+    later = seal(MY_SETTINGS | {"format": 99}).encode()
+    (running.flash / "settings.json").write_bytes(later)
+    assert install(running.url)[1].fault.code == "settings"
+    assert files_in(backups(tmp_path)) == {"settings.json": later}
+
+
 def test_port_is_followed_to_its_new_name(running, monkeypatch):
     port_name, opened, news = running.url, [], []
     new_name = port_name + "?logging=error"  # the same socket

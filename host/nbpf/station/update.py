@@ -74,7 +74,9 @@ def plan_update(prompt: Prompt, files: dict[str, bytes], new_board: bool, force:
 
     # Ours or not, a start file that differs may hold its owner's edits.
     edited = [name for name in (MAIN_FILE, BOOT_FILE) if held.get(name) not in (None, files[name])]
-    backups = {name: held[name] for name in foreign + edited + retired}
+    # Such as a later release's: the remedy for the fault that they raise would overwrite them.
+    unreadable = [name for name in stored if not _as_toml(held[name])]
+    backups = {name: held[name] for name in foreign + edited + retired + unreadable}
     backups |= {name: prompt.read(name) for name in stale if not name.endswith(".mpy")}
     if retired:
         backups |= _as_toml(held[retired[0]])
@@ -138,7 +140,7 @@ def _as_toml(stored: bytes) -> dict[str, bytes]:
     try:
         return {"settings.toml": to_toml(unseal(stored)).encode()}
     except NbpfError:
-        return {}  # damaged; the file itself is kept
+        return {}  # the file itself is backed up
 
 
 def _check_interpreter(found: Interpreter) -> None:
