@@ -1,10 +1,12 @@
 import socket
 import sys
+from types import SimpleNamespace
 
 import pytest
 
 import nbpf
 from nbpf.profiles import load_profile
+from nbpf.station import devices, link
 from nbpf.station.share_files import Share, read_shares, runtime_dir, write_share
 from nbpf.station.sharing import share
 from tests.station.desk import BOARD_A, BOARD_B, desk_fixture, refusal, until  # noqa: F401
@@ -34,6 +36,14 @@ def test_a_guest_works_the_holders_controller(desk, device):
     assert next(state for state in states if state.band == "80m").tx_allowed
     assert refusal(guest.select, "6m").code == "no_filter"
     assert refusal(guest.request, "maintenance").code == "port_busy"
+
+
+def test_a_holder_from_before_an_update_still_holds(desk, monkeypatch):
+    hold(desk, "sim")
+    later = vars(link.protocol) | {"PROTOCOL_VERSION": 2}
+    monkeypatch.setattr(link, "protocol", SimpleNamespace(**later))
+    assert devices.is_held("sim", 5)
+    assert refusal(desk.connect, "sim").code == "protocol"
 
 
 def test_a_guest_sits_through_a_restart(desk):

@@ -53,7 +53,12 @@ def hosted(
 
 def is_held(device: str, timeout_s: float) -> bool:
     """Whether another program has `device` open, and shares it."""
-    route = through_share(device, None, timeout_s)
+    try:
+        route = through_share(device, None, timeout_s)
+    except NbpfError as error:
+        if error.code == "protocol":  # a program from before an update
+            return True
+        raise
     if route is not None:
         route.link.port.close()
     return route is not None
@@ -99,7 +104,7 @@ def _guest_links(device: str | None, board_id: str | None, timeout_s: float) -> 
         if board_id in (None, share.board_id.lower())
         and (device is None or _goes_by(share, device))
     }
-    links, unplugged = [], None
+    links, refusal = [], None
     for path, share in shares.items():
         name = share.device if len(shares) == 1 else _distinct_name(share, shares.values())
         try:
@@ -112,7 +117,9 @@ def _guest_links(device: str | None, board_id: str | None, timeout_s: float) -> 
             continue
         except NbpfError as error:
             if error.code == "unplugged":
-                unplugged = NbpfError("link", error.message)
-    if unplugged is not None and not links:
-        raise unplugged
+                refusal = NbpfError("link", error.message)
+            elif error.code == "protocol":
+                refusal = error
+    if refusal is not None and not links:
+        raise refusal
     return links
