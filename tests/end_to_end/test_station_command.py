@@ -88,4 +88,5 @@ def test_only_controllers_that_outlast_nbpf_have_their_bands_stored(tmp_path):
         with Run("--json", "--station", str(station)) as run:
             expect(run, "left", band="20m", tx_allowed=True)
             until(lambda: "13930000" in ledger_path().read_text())
+            until(lambda: "right: on `sim`, so the real radio's band" in "".join(run.messages))
     assert json.loads(ledger_path().read_text())["radios"]["right"] == real_right

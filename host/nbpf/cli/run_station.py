@@ -20,6 +20,7 @@ from nbpf.station.station_file import Radio, Station, Web
 Responses = dict[str, tuple[list[float], list[float]]]
 
 _STOP_SIGNALS = ("SIGINT", "SIGTERM", "SIGBREAK")  # the last is Ctrl-Break, on Windows
+_SIMULATED_AMONG_REAL = "on `sim`, so the real radio's band is not reserved: switch that radio off"
 _SWEEP_RATIO = 2.5  # each side of the band, to show the second harmonic
 _SWEEP_POINTS = 301
 
@@ -51,6 +52,8 @@ def run_station(
             services.append(RadioService(followed, connect, wait or several, radio.name))
             output.listen_to(services[-1], named)
         simulated = [radio.name for radio in station.radios if _device(radio) == "sim"]
+        if 0 < len(simulated) < len(station.radios):
+            output.say(f"warning: {', '.join(simulated)}: {_SIMULATED_AMONG_REAL}")
         ledger = Ledger(ledger_path(), simulated)
         hub = Hub(services, ledger=ledger, allow_unfiltered=station.allow_unfiltered)
         gc.freeze()  # or each full collection would pause to walk every imported module
