@@ -158,6 +158,15 @@ def test_each_line_seen_while_contacts_move_counts_once_a_change(samples, counts
         bare.lock.clear()
 
 
+def test_keying_counts_in_each_change_with_no_clear_between():
+    bare = settled_on(A)
+    for word in (B, A):
+        bare.go(word, 4)
+        bare.board.latched = KEY
+        bare.run(100)
+    assert bare.shows("keyed_changes", "fault") == (2, None)
+
+
 def test_keying_that_returns_after_a_clear_counts_again_while_contacts_still_move():
     bare = settled_on(A)
     bare.go(B, 4)
