@@ -1,0 +1,34 @@
+"""Documented words that programs look for, and that are hard to bring about on the simulator.
+
+This only sees that each is still a string somewhere in the source. The serial and web probes
+bring about the other codes for real.
+"""
+
+import ast
+
+from tests.released.probes.running import source_files
+
+_WORDS = {
+    "reasons": "switching ambiguous_band band_in_use unfiltered_receiver controller_lost",
+    "warnings": """
+        silent_in_transmit band_data_differs key_line_idle split_unknown outputs_unknown
+        bypass_waits panel_failed cat_silent keyed_during_change""",
+    "faults": "hot_switch settings crash",
+    "state keys": "choices",
+    "client errors": """
+        no_device port_busy no_answer protocol wrong_board no_gpio several_devices timeout link
+        closed""",
+    "web errors": "too_slow too_many_clients unauthorized",
+    "environment": "NBPF_STATE_DIR",
+}
+
+
+def probe():
+    strings = {
+        node.value
+        for _, text in source_files()
+        for node in ast.walk(ast.parse(text))
+        if isinstance(node, ast.Constant)
+    }
+    for kind, words in _WORDS.items():
+        yield kind, strings.intersection(words.split())
