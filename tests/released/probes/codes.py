@@ -19,6 +19,14 @@ _WORDS = {
         no_device port_busy no_answer protocol wrong_board no_gpio several_devices timeout link
         closed""",
     "web errors": "too_slow too_many_clients unauthorized",
+    "reset causes": "power_on restart crash watchdog",
+    "doctor checks": "rf_detector stopped",
+    "results": "pass warn fail skip",
+    "sweep shapes": "band-pass low-pass high-pass notch flat blocked one-port",
+    "tune verdicts": "done adjust undecided misfit",
+    "tune confidence": "high medium low",
+    "verify faults": "limits wrong_filter stuck_off stuck_on blocked",
+    "typed into the simulator": "key unkey bcd counts quit",
     "environment": "NBPF_STATE_DIR",
 }
 

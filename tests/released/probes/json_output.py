@@ -23,6 +23,7 @@ COMMAND_LINES = (
     "lowpass design.json",
     "cascade",
     "cascade 20m amp 20m --design design.json --reject 9MHz --tone -20",
+    "cascade filter loss=2 floor=70 iip3=57 stop=40 amp gain=5 nf=3 oip3=35 pad loss=3",
     "cascade --tone 5W --imr 40",
     "pin",
     "sweep 12 16.5 -o filter.s2p --vna sim --design design.json",
