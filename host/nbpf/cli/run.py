@@ -71,6 +71,7 @@ def run(
     from nbpf import __version__
     from nbpf.cli.run_output import Output
     from nbpf.cli.run_station import filter_responses, run_station
+    from nbpf.station.station_file import station_path
     from nbpf.textfiles import typed_path
 
     with Output(as_json, log and typed_path(log)) as output:
@@ -89,7 +90,8 @@ def run(
                 _check_web(station.web)
                 print(_as_json(station) if as_json else _in_words(station))
             else:
-                run_station(station, responses, output, wait=wait, named=not follow)
+                path = None if follow else station_path(station_file)
+                run_station(station, responses, output, wait=wait, path=path)
         except NbpfError as error:
             output.record(f"failed: {error}")
             raise

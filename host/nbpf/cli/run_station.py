@@ -16,6 +16,7 @@ from nbpf.station.coordinator_ledger import Ledger, ledger_path
 from nbpf.station.hub import Hub
 from nbpf.station.service import RadioService
 from nbpf.station.station_file import Radio, Station, Web
+from nbpf.station.station_lock import StationLock
 
 Responses = dict[str, tuple[list[float], list[float]]]
 
@@ -41,16 +42,19 @@ def filter_responses(path: Path) -> Responses:
 
 
 def run_station(
-    station: Station, responses: Responses | None, output: Output, *, wait: bool, named: bool
+    station: Station, responses: Responses | None, output: Output, *, wait: bool, path: Path | None
 ) -> None:
+    """Run until a signal comes. `path` is the station file, or None with --follow."""
     several = len(station.radios) > 1
     with contextlib.ExitStack() as stack:
+        lock = stack.enter_context(StationLock(path))
+        lock.take(station.radios)
         services = []
         for radio in station.radios:
             followed = [sources.source_for(url) for url in radio.follow]
-            connect = _opener(radio, several, output.say, stack)
+            connect = partial(lock.guard, _opener(radio, several, output.say, stack), radio)
             services.append(RadioService(followed, connect, wait or several, radio.name))
-            output.listen_to(services[-1], named)
+            output.listen_to(services[-1], named=path is not None)
         simulated = [radio.name for radio in station.radios if _device(radio) == "sim"]
         if 0 < len(simulated) < len(station.radios):
             output.say(f"warning: {', '.join(simulated)}: {_SIMULATED_AMONG_REAL}")
