@@ -1,6 +1,6 @@
 """Every decision nbpf makes. Runs unchanged on MicroPython and CPython, and does no I/O."""
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 
 def const(value: int) -> int:

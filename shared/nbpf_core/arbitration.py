@@ -136,6 +136,14 @@ class Arbiter:
     def silent_in_transmit(self) -> bool:
         return self.keyed and any(s.transmitting and not s.live for s in self._ranked)
 
+    def live_keyed(self) -> bool:
+        """Whether a source that is still in contact reports transmit."""
+        return self.keyed and any(s.transmitting and s.live for s in self._ranked)
+
+    def lost_a_source(self) -> bool:
+        """Whether a source has spoken and then gone silent, even if its band is forgotten."""
+        return any(source.changed_at and not source.live for source in self._radios)
+
     def _newer_than(self, old: Source) -> list[Source]:
         return [s for s in self._radios if s.tx_want is not None and s.changed_at > old.changed_at]
 

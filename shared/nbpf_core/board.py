@@ -2,6 +2,8 @@
 
 KEY = 1
 RF = 2
+# S4 promises 50 ms. The rest allows for the timer's coarse clock.
+HANG_TIMER_MS = 48
 
 
 class Board:
@@ -36,6 +38,27 @@ class Board:
 
     def set_tx_allow(self, allowed: bool) -> None:
         raise NotImplementedError
+
+    def keep_alive(self) -> bool:
+        """Restart the hang timer, where there is one. Called while `tx_allow` is meant to be high.
+
+        Returns False if it had run out, which lowers `tx_allow` and `ptt_out`.
+        """
+        return True
+
+    def read_ptt(self) -> bool:
+        """Whether `ptt_in` is pressed."""
+        raise NotImplementedError
+
+    def set_ptt_out(self, on: bool) -> None:
+        raise NotImplementedError
+
+    def hold_key_out(self, held: bool) -> None:
+        """While held, `key_out` acts as if the key line were down."""
+        raise NotImplementedError
+
+    def adopt(self, timing: dict[str, int]) -> None:
+        """Take up new waits, if the board times any itself."""
 
     def save_settings(self, text: str) -> None:
         """Store `text` whole, or raise OSError and leave what was stored."""

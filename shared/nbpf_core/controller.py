@@ -4,18 +4,23 @@ from nbpf_core.arbitration import CAT, HOST, MANUAL, Arbiter, is_ambiguous
 from nbpf_core.band_data import UNKNOWN, BandData
 from nbpf_core.bands import BYPASS, parse_band, parse_frequency_hz
 from nbpf_core.banks import Banks
-from nbpf_core.board import KEY, Board
+from nbpf_core.board import KEY, RF, Board
 from nbpf_core.errors import NbpfError
 from nbpf_core.interlock import Interlock
 from nbpf_core.key_watch import KeyWatch
+from nbpf_core.overs import OverTimer, UnsafeOvers
 from nbpf_core.routing import refusal, transmit_wants, wanted_word
 from nbpf_core.settings import unconfigured
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from nbpf_core.panel.memory import Memory
     from nbpf_core.permit import Permit
+    from nbpf_core.ptt import Ptt
 
 HOST_LEASE_MS = 3000
+
+_UNSUITABLE = ("wrong_band", "out_of_band", "no_band")
 
 
 class Controller:
@@ -30,9 +35,13 @@ class Controller:
         self.settings = settings or unconfigured()
         self.banks = Banks(self.settings)
         self.arbiter = Arbiter()
-        self.interlock = Interlock(board, self.banks, self.settings["timing"])
+        ptt = _ptt(board, self.settings)
+        self.interlock = Interlock(board, self.banks, self.settings["timing"], ptt)
         self.band_data = _band_data(self.arbiter, board, self.settings)
         self.key_watch = KeyWatch()
+        self.unsafe_overs = UnsafeOvers()
+        self._over_timer = OverTimer()
+        self.memory: Memory | None = None  # the panel's, where there is one
         self.permit = _permit(None, self.banks, self.settings)
         self.covered = True  # by the permit, if one is needed
 
@@ -42,7 +51,7 @@ class Controller:
         self.wants: list[str | int] = []  # the bands and frequencies that it has to suit
         self.deferred = 0
         self._may_defer = False  # a request is unserved, and not yet counted as deferred
-        self.keyed_changes_seen = 0
+        self.keyed_changes_seen = self.stalls_seen = 0
         self.paused = False
         self.pause_is_brief = False  # it may be ended by whoever needs a pause of their own
         self._opening = False
@@ -64,13 +73,14 @@ class Controller:
         if arbiter.changed or interlock.applied != self._planned_for:
             self._plan()
         interlock.step(arbiter.keyed)
-        if interlock.lines or arbiter.keyed or self.key_watch.busy:
+        if interlock.keyed or self.key_watch.busy:
             self._note_keying(now_us)
 
     def fingerprint(self) -> int:
         """A number that changes whenever the state may have. Cheap, and allocates nothing."""
         lock = self.interlock
         events = self._revision + lock.faults + lock.gate_refusals + lock.keyed_changes
+        events += lock.stalls + (lock.ptt.phase_changes if lock.ptt else 0)
         flags = lock.keyed + 2 * lock.moving + 4 * lock.tx_allowed + 8 * lock.leading
         return ((events + lock.hot_switches) & 0xFFFFF) << 6 | lock.lines << 4 | flags
 
@@ -141,6 +151,13 @@ class Controller:
         self.refuse_damaged_settings()
         self.interlock.clear()
         self.keyed_changes_seen = self.interlock.keyed_changes
+        self.stalls_seen = self.interlock.stalls
+        self.warn("unsafe_transmit", False)
+        self._revision += 1
+
+    def passing_ptt(self) -> bool:
+        """Whether `ptt_in` is keying the amplifier or the radio."""
+        return self.interlock.ptt is not None and self.interlock.ptt.keyed
 
     def refuse_damaged_settings(self) -> None:
         if not self.configured:
@@ -179,6 +196,9 @@ class Controller:
         self.covered = True
         self.warn("bypass_waits", False)
         self.interlock.timing = settings["timing"]
+        self.board.adopt(settings["timing"])
+        if self.interlock.ptt is not None:
+            self.interlock.ptt.lead_ms = _amplifier_lead_ms(settings)
         for band_data in self.band_data:
             band_data.adopt(settings[band_data.source.name])
         self.arbiter.changed = True
@@ -199,11 +219,35 @@ class Controller:
 
     def _note_keying(self, now_us: int) -> None:
         lines, reported, watch = self.interlock.lines, self.arbiter.keyed, self.key_watch
-        if self._may_defer and (lines or reported):
+        passing = self.passing_ptt()
+        if self._may_defer and (lines or reported or passing):
             self._may_defer = False
             self.deferred += 1
-        watch.update(lines, reported, now_us)
+        keyings = watch.keyings
+        watch.update(lines, reported or passing, now_us)
         self.warn("key_line_idle", watch.suspect)
+
+        # A hold left by a silent source says nothing of what the radio is doing now.
+        transmitting = lines != 0 or passing or self.arbiter.live_keyed()
+        limit_s = self.settings.get("max_transmit_s")
+        if limit_s and self._over_timer.seconds(transmitting, now_us) >= limit_s:
+            self.trip("max_transmit", f"the radio transmitted for {limit_s} s without a break")
+        if self.interlock.tx_allowed:
+            if watch.keyings != keyings:
+                self.warn("unsafe_transmit", False)
+        elif transmitting and self._rf_meets_wrong_filter():
+            self._revision += self.unsafe_overs.note(now_us)
+            self.warn("unsafe_transmit", True)
+
+    def _rf_meets_wrong_filter(self) -> bool:
+        interlock = self.interlock
+        stopped = self.settings["inhibit_wired"] and not interlock.lines & RF
+        if stopped or interlock.inherited or not self.configured:
+            return False
+        wants = self.wants
+        if self.wanted != interlock.applied:  # a choice that waits is not where the radio is
+            wants = [want for want in wants if want != self.arbiter.sources[MANUAL].tx_want]
+        return refusal(self.banks, interlock.applied, wants) in _UNSUITABLE
 
     def _ruling_band_data(self) -> BandData | None:
         ruling = self.arbiter.ruling()
@@ -236,6 +280,8 @@ class Controller:
         self._may_defer = wanted != applied and (self._may_defer or wanted != self.wanted)
         self.wanted = wanted
         self.wants = wants = transmit_wants(arbiter)
+        if self.memory is not None and wanted == applied != self._planned_for:
+            self.memory.join_change()
 
         band_data = self._ruling_band_data()
         ambiguous = band_data is not None and is_ambiguous(band_data.source.tx_want)
@@ -274,6 +320,19 @@ def _band_data(arbiter: Arbiter, board: Board, settings: dict) -> list[BandData]
 
         inputs.append(VoltageInput(arbiter, board, settings["voltage"]))
     return inputs
+
+
+def _ptt(board: Board, settings: dict) -> "Ptt | None":
+    if "ptt_out" not in settings["pins"]:
+        return None
+    from nbpf_core.ptt import Ptt
+
+    return Ptt(board, _amplifier_lead_ms(settings))
+
+
+def _amplifier_lead_ms(settings: dict) -> int:
+    lead_ms: int = settings["timing"]["key_out_lead_ms"]
+    return lead_ms if "key_out" in settings["pins"] else 0
 
 
 def _permit(kept: "Permit | None", banks: Banks, settings: dict) -> "Permit | None":

@@ -1,7 +1,7 @@
 """The only code that moves filter outputs or raises `tx_allow`.
 
 A change is: unkeyed for `tail_ms`, inhibit, `lead_ms`, one write, `settle_ms`, allow.
-Paths are words with a bit set for each output that is on. S1 to S9 are in docs/safety.md.
+Paths are words with a bit set for each output that is on. S1 to S12 are in docs/safety.md.
 
 A collection may stall this code between any two lines. So a wait is started from a clock
 reading taken after its cause, and judged by one taken before the lines are sampled.
@@ -11,12 +11,19 @@ from nbpf_core.banks import Banks
 from nbpf_core.board import KEY, RF, Board
 from nbpf_core.ticks import Timer
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from nbpf_core.ptt import Ptt
+
 
 class Interlock:
-    def __init__(self, board: Board, banks: Banks, timing: dict[str, int]) -> None:
+    def __init__(
+        self, board: Board, banks: Banks, timing: dict[str, int], ptt: "Ptt | None" = None
+    ) -> None:
         self._board = board
         self._banks = banks
         self.timing = timing
+        self.ptt = ptt
 
         self.applied = 0
         # A latch keeps its outputs through a reset, and cannot be read back.
@@ -40,6 +47,7 @@ class Interlock:
         self.hot_switches = 0
         self.keyed_changes = 0
         self.gate_refusals = 0
+        self.stalls = 0
         self._lines_while_moving = 0
 
         self._tail = Timer()
@@ -79,12 +87,16 @@ class Interlock:
         return wait if wait and wait.left_us(self._board.ticks_us()) < span_us else None
 
     def step(self, reported_keyed: bool) -> None:
+        if self.tx_allowed and not self._board.keep_alive():
+            self.stalls += 1
+            self._allow(False)
+        ptt = self.ptt
         now_us = self._board.ticks_us()
         self.lines = self._board.sample_lines()
         if self.moving:
             self._watch_contacts(now_us)
 
-        keyed = reported_keyed or self.lines != 0
+        keyed = reported_keyed or self.lines != 0 or (ptt is not None and ptt.keyed)
         if self.keyed and not keyed:
             now_us = self._board.ticks_us()
             self._tail.start(now_us, self.timing["tail_ms"])
@@ -103,6 +115,14 @@ class Interlock:
         self.leading = change_due and not led
         if change_due and led and not gap_open:
             self._write()
+        if ptt is not None:
+            self._step_ptt(ptt)
+
+    def _step_ptt(self, ptt: "Ptt") -> None:
+        # A change that is only waiting for the tail goes ahead of a press.
+        waiting = self.target != self.applied and not self.keyed
+        ptt.step(self.tx_allowed and not waiting, waiting or self.moving, self.fault is not None)
+        self.keyed = self.keyed or ptt.keyed
 
     def _watch_contacts(self, now_us: int) -> None:
         fresh = self.lines & ~self._lines_while_moving
@@ -122,6 +142,8 @@ class Interlock:
             self._board.set_tx_allow(allowed)
             self.tx_allowed = allowed
             if not allowed:
+                if self.ptt is not None:
+                    self.ptt.cut()
                 self._lead.start(self._board.ticks_us(), self.timing["lead_ms"])
 
     def _write(self) -> None:

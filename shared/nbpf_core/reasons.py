@@ -21,9 +21,19 @@ REASONS = {
 
 WARNINGS = {
     "source_silent": "the band source has gone silent, so the filter stays",
+    "no_source": "nothing is reporting the radio's band, so the last filter stays: check it",
+    "bypass_kept": "the bypass is still in, because no source names a filter: choose a band",
+    "unsafe_transmit": (
+        "the radio was keyed with no filter, or the wrong one, in circuit: "
+        "stop transmitting, check the band, then run `nbpf clear`"
+    ),
+    "stalled": (
+        "the controller stood still for a moment, and its hang timer inhibited transmit: "
+        "run `nbpf clear`; if it recurs, please report it"
+    ),
     "silent_in_transmit": SILENT_IN_TRANSMIT,
     "band_data_differs": "the radio's band data names another band",
-    "key_line_idle": "the radio reported transmit with the key line idle: key line not wired?",
+    "key_line_idle": "the radio was keyed with the key line idle: key line not wired?",
     "split_unknown": "the radio cannot tell its split frequency, so stay on one band in split",
     "cat_silent": "the radio has not answered on CAT: check its type, baud rate and address",
     "outputs_unknown": "the latch may hold a filter from before the start: choose a band",

@@ -15,8 +15,10 @@ MAX_SLOTS = 32
 MAX_LATCH_BITS = 128
 
 _DEFAULT_SETTLE_MS = {"relay": 15, "pin": 1}
-_OPTIONAL_PINS = ("rf", "key_out", "button")
+_OPTIONAL_PINS = ("rf", "key_out", "button", "ptt_in", "ptt_out")
 _MAX_START_WAIT_MS = 60_000
+_DEFAULT_MAX_TRANSMIT_S = 600
+_LONGEST_MAX_TRANSMIT_S = 86_400
 
 
 def validate(raw: object) -> dict:
@@ -33,6 +35,8 @@ def validate(raw: object) -> dict:
     top.flag("needs_permit", False)
     _read_timing(top.table("timing"))
     _read_pins(top.table("pins"))
+    if "max_transmit_s" in top.raw or "ptt_out" in top.values["pins"]:
+        top.integer("max_transmit_s", _DEFAULT_MAX_TRANSMIT_S, 0, _LONGEST_MAX_TRANSMIT_S)
     top.integer("transverter_offset_hz", 0, -MAX_FREQ_HZ, MAX_FREQ_HZ)
     read_bcd(top.table("bcd"))
     read_voltage(top.table("voltage"))
@@ -45,7 +49,7 @@ def validate(raw: object) -> dict:
     for name in banks.names():
         _read_bank(banks.table(name), max_output)
     _read_windows(top.table("windows_hz"), banks.values)
-    top.finish(("latch",))
+    top.finish(("latch", "max_transmit_s"))
 
     settings = top.values
     if settings["timing"]["break_ms"] and not settings["inhibit_wired"]:
@@ -87,6 +91,8 @@ def _read_timing(timing: Fields) -> None:
     timing.integer("tail_ms", 20, 1, MAX_WAIT_MS)
     timing.integer("lead_ms", 2, 1, MAX_WAIT_MS)
     timing.integer("break_ms", 0, 0, MAX_WAIT_MS)
+    timing.integer("key_out_lead_ms", 15, 1, MAX_WAIT_MS)
+    timing.integer("key_out_tail_ms", 10, 1, MAX_WAIT_MS)
     timing.finish()
 
 
@@ -97,6 +103,8 @@ def _read_pins(pins: Fields) -> None:
     pins.choice("key_active", ("low", "high"))
     pins.choice("rf_active", ("low", "high"))
     pins.finish(_OPTIONAL_PINS)
+    if "ptt_out" in pins.values and "ptt_in" not in pins.values:
+        raise refuse("pins.ptt_out", "follows pins.ptt_in, so set that first")
 
 
 def _read_latch(latch: Fields) -> int:

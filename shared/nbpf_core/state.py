@@ -1,7 +1,8 @@
 """The controller's state as a table of plain values. docs/protocol.md describes each key."""
 
-from nbpf_core.arbitration import BCD, VOLTAGE
+from nbpf_core.arbitration import BCD, MANUAL, VOLTAGE
 from nbpf_core.band_data import BandData
+from nbpf_core.bands import BYPASS
 from nbpf_core.board import KEY, RF
 from nbpf_core.controller import Controller
 from nbpf_core.routing import refusal
@@ -13,6 +14,7 @@ REMEDIES = {
     "settings": "restore them with `nbpf config import`, or run `nbpf install --board NAME`",
     "flash": "run `nbpf clear` and try again; if it recurs, run `nbpf install`",
     "crash": "unkey the radio and run `nbpf clear`; if it recurs, please report it",
+    "max_transmit": "release the PTT and run `nbpf clear`; for longer overs, raise max_transmit_s",
 }
 
 
@@ -34,10 +36,12 @@ def describe(controller: Controller) -> dict:
         "source": source and source.name,
         "tx_hz": _hertz(tuned and tuned.tx_want),
         "rx_hz": _hertz(tuned and tuned.rx_want),
-        "keyed": bool(interlock.lines) or controller.arbiter.keyed,
+        "keyed": bool(interlock.lines) or controller.arbiter.keyed or controller.passing_ptt(),
         "key": bool(interlock.lines & KEY),
         "rf": bool(interlock.lines & RF),
         "tx_allowed": interlock.tx_allowed,
+        "inhibit": inhibit_route(controller),
+        "rf_seen": controller.key_watch.rf_seen,
         "reason": None if interlock.tx_allowed else inhibit_reason(controller),
         "fault": fault and {"code": fault[0], "cause": fault[1], "remedy": REMEDIES[fault[0]]},
         "warnings": standing_warnings(controller),
@@ -47,7 +51,10 @@ def describe(controller: Controller) -> dict:
         "hot_switches": interlock.hot_switches,
         "keyed_changes": interlock.keyed_changes,
         "gate_refusals": interlock.gate_refusals,
+        "unsafe_overs": controller.unsafe_overs.count,
     }
+    if interlock.ptt is not None:
+        state["ptt"] = "waiting" if interlock.ptt.phase == "leading" else interlock.ptt.phase
     if banks.receive:
         state["rx_band"] = None if unsettled else banks.receive[0].in_circuit(interlock.applied)
     if controller.permit is not None:
@@ -79,12 +86,19 @@ def _hertz(want: object) -> int | None:
     return want if isinstance(want, int) else None
 
 
+def inhibit_route(controller: Controller) -> str | None:
+    """How an inhibit reaches the radio: by its `wire`, by breaking its `ptt`, or not at all."""
+    if controller.settings["inhibit_wired"]:
+        return "wire"
+    return None if controller.interlock.ptt is None else "ptt"
+
+
 def inhibit_reason(controller: Controller) -> str:
     interlock = controller.interlock
     if interlock.fault is not None:
         return "fault"
     if controller.paused:
-        return "maintenance"
+        return "switching" if controller.pause_is_brief else "maintenance"
     if interlock.moving or interlock.leading or (interlock.inherited and interlock.asked):
         return "switching"
     permit = controller.permit
@@ -96,8 +110,13 @@ def standing_warnings(controller: Controller) -> list[str]:
     arbiter = controller.arbiter
     source = arbiter.ruling()
     warnings = list(controller.warnings)
-    if source is not None and not source.live:
-        warnings.append("source_silent")
+    unguided = bool(controller.wanted) if source is None else not source.live
+    if unguided:
+        warnings.append("source_silent" if source or arbiter.lost_a_source() else "no_source")
+    if _bypass_is_left_over(controller):
+        warnings.append("bypass_kept")
+    if controller.interlock.stalls != controller.stalls_seen:
+        warnings.append("stalled")
     if controller.interlock.inherited:
         warnings.append("outputs_unknown")
     if arbiter.silent_in_transmit():
@@ -112,6 +131,16 @@ def standing_warnings(controller: Controller) -> list[str]:
     if unseen and not controller.settings["inhibit_wired"]:
         warnings.append("keyed_during_change")
     return warnings
+
+
+def _bypass_is_left_over(controller: Controller) -> bool:
+    """Whether the bypass is in circuit only because nothing has called for a filter since."""
+    if controller.banks.band_in(controller.wanted) != BYPASS:
+        return False
+    source = controller.arbiter.ruling()
+    return source is None or (
+        source.name != MANUAL and controller.settings["out_of_band"] != BYPASS
+    )
 
 
 def _differs(band_data: BandData, controller: Controller) -> bool:

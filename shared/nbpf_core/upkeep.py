@@ -17,14 +17,19 @@ class BriefPause:
     def __init__(self, controller: Controller) -> None:
         self._controller = controller
 
+    def begin(self) -> None:
+        controller = self._controller
+        if not controller.paused:
+            controller.pause()
+            controller.pause_is_brief = True
+
     def at_rest(self) -> bool:
         """Call until it is True, write at once, then call `end`."""
         controller = self._controller
         interlock = controller.interlock
         if not controller.pause_is_brief:
-            if not (controller.paused or interlock.moving or interlock.leading):
-                controller.pause()
-                controller.pause_is_brief = True
+            if not (interlock.moving or interlock.leading):
+                self.begin()
             return False
         controller.step()  # the lines may have changed since they were last sampled
         return interlock.at_rest
@@ -103,7 +108,7 @@ def _refuse_if_keyed(controller: Controller) -> None:
     controller.refuse_active_lines()
     if controller.arbiter.silent_in_transmit():
         raise NbpfError("keyed", SILENT_IN_TRANSMIT)
-    if controller.arbiter.keyed:
+    if controller.arbiter.keyed or controller.passing_ptt():
         raise NbpfError("keyed", "the radio is transmitting: unkey it and try again")
 
 

@@ -25,6 +25,13 @@ def _two_banks():
     return validate(settings)
 
 
+def _with_ptt():
+    """PTT routing on the UART's pins, which leaves BCD its own."""
+    settings = load_profile() | {"cat": {}}
+    settings["pins"] |= {"ptt_in": 0, "ptt_out": 1}
+    return validate(settings)
+
+
 def _latched(**top):
     settings = load_profile("pico-latched") | top
     settings["latch"]["start_wait_ms"] = 150
@@ -39,6 +46,7 @@ STATIONS = {
     "two_banks": _two_banks(),
     "active_low": _variant(bank={"active": "low"}),
     "break_ms": _variant(inhibit_wired=True, timing={"break_ms": 8}),
+    "ptt": _with_ptt(),
     "latched": _latched(),
     "latched_break_ms": _latched(inhibit_wired=True, out_of_band="open", timing={"break_ms": 8}),
 }

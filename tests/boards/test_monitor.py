@@ -11,6 +11,7 @@ from tests.boards.stations import STATIONS, ask
 
 ON_40M, ON_20M = 1 << 4, 1 << 6
 READY = f"0 outputs {ON_20M}, 5 contacts {ON_20M}, 15 tx_allow 1"
+OVER = f"{READY}, 20 ptt_in 1, 20 key_out 1, 35 ptt_out 1"
 
 
 def watch(script, station="relay"):
@@ -25,7 +26,7 @@ def watch(script, station="relay"):
 
 def test_a_change_that_keeps_each_wait_to_the_microsecond_passes():
     monitor = watch(
-        f"{READY}, 20 key 1, 20.1 key_out 1, 25 rf 1, 30 key 0, 30.1 key_out 0, 37 rf 0,"
+        f"{READY}, 20 key 1, 20.1 key_out 1, 25 rf 1, 30 key 0, 37 rf 0, 40 key_out 0,"
         f"55 tx_allow 0, 57 outputs {ON_40M}, 62 contacts {ON_40M}, 72 tx_allow 1"
     )
     assert monitor.counts() == {"writes": 2, "transmissions": 1, "hot_switches": 0, "breaches": 0}
@@ -52,7 +53,11 @@ def test_a_change_that_keeps_each_wait_to_the_microsecond_passes():
             "started",
         ),
         (f"{READY}, 20 key 1", "S5", "did not follow"),
-        (f"{READY}, 20 key 1, 20 key_out 1, 30 key 0", "S5", "did not follow"),
+        (f"{READY}, 20 key 1, 20 key_out 1, 30 key 0", "S5", "stayed on"),
+        (f"{READY}, 20 key 1, 20 key_out 1, 30 key 0, 39.9 key_out 0", "S5", "within its tail"),
+        (f"{READY}, 20 key 1, 20 key_out 1, 25 rf 1, 30 key 0, 30 key_out 0", "S5", "under RF"),
+        (f"{READY}, 20 hung 1, 70.1 tx_allow 0", "S4", "into a hang"),
+        ("0 hung 1, 5 key 1, 1000 reset 1", "S11", "key line down"),
         (f"{READY}, 20 key 1, 20 key_out 1, 30 tx_allow 0, 30 key_out 0", "S5", "ended before"),
         ("0 key 1, 1 flash 1", "S8", "while keyed"),
         (f"{READY}, 20 flash 1", "S8", "while tx_allow was high"),
@@ -72,6 +77,14 @@ def test_each_breach_is_counted_once_under_its_rule(script, rule, words):
         ("break_ms", f"0 outputs {ON_20M}, 50 outputs 0, 57.9 outputs {ON_40M}", "break time"),
         ("break_ms", f"0 outputs {ON_20M}, 50 outputs {ON_40M}", "break time"),
         ("active_low", "0 outputs 0", "more than one path"),
+        ("ptt", f"{READY}, 20 ptt_out 1, 30 ptt_out 0", "with ptt_in released"),
+        ("ptt", "0 ptt_in 1, 20 ptt_out 1, 30 ptt_out 0", "with transmit inhibited"),
+        ("ptt", f"{READY}, 20 ptt_in 1, 20 key_out 1, 34.9 ptt_out 1, 50 ptt_out 0", "had led"),
+        ("ptt", f"{READY}, 20 ptt_in 1, 35 ptt_out 1, 50 ptt_out 0", "had led"),
+        ("ptt", f"{OVER}, 40 ptt_in 0, 91 ptt_out 0", "after ptt_in was released"),
+        ("ptt", f"{OVER}, 40 tx_allow 0, 41 ptt_out 0", "stayed on with transmit inhibited"),
+        ("ptt", f"{OVER}, 40 ptt_out 0, 45 ptt_out 1, 50 ptt_out 0", "no new press"),
+        ("ptt", OVER, "past max_transmit_s"),
     ],
 )
 def test_the_settings_say_what_is_a_breach(station, script, words):

@@ -1,4 +1,4 @@
-"""S1 to S9 under any order of events, through the wire protocol, on each kind of station."""
+"""S1 to S11 under any order of events, through the wire protocol, on each kind of station."""
 
 import copy
 import json
@@ -24,6 +24,7 @@ from tests.boards.stations import STATIONS, lines_from
 
 WRAP_US = 2**30
 BOOT_US = 10_000  # for contacts to stop; a real start takes far longer
+LONGEST_STALL_MS = 45  # any longer is a hang
 REST_MS = 250  # longer than a flash write, the debounce, the tail and two changes together
 
 frequencies = st.sampled_from(sorted(BAND_AT_HZ))
@@ -100,6 +101,23 @@ class Station(RuleBasedStateMachine):
         self.radio.set_key(down)
         self.wait(then_ms)
 
+    @precondition(lambda self: "ptt_in" in self.settings["pins"])
+    @rule(pressed=st.booleans(), tx_hz=st.none() | frequencies, then_ms=pauses_ms)
+    def foot_switch(self, pressed, tx_hz, then_ms):
+        self.report(tx_hz, tx_hz, False, then_ms)
+        self.radio.set_ptt(pressed)
+        self.wait(then_ms)
+
+    @rule(keyed=st.booleans(), duration_ms=st.sampled_from([20, 49, 60, 400]))
+    def hang(self, keyed, duration_ms):
+        """Shorter than the watchdog's timeout."""
+        self.catch_up()
+        self.sim.hang()
+        self.wait(duration_ms / 2)
+        self.key(keyed, duration_ms / 2)
+        self.sim.recover()
+        self.catch_up()
+
     @rule(rf=st.booleans(), in_ms=pauses_ms, length_us=st.sampled_from([100, 9000, 70_000]))
     def pulse(self, rf, in_ms, length_us):
         """Due later, so that it can fall between two steps, in a stall or in a flash write."""
@@ -119,7 +137,9 @@ class Station(RuleBasedStateMachine):
 
     @rule(duration_ms=pauses_ms)
     def stall(self, duration_ms):
-        self.sim.clock.advance(round(duration_ms * 1000))
+        self.sim.clock.advance(round(min(duration_ms, LONGEST_STALL_MS) * 1000))
+        if self.wires[Signal.PTT_OUT]:
+            self.sim.step()  # stalls in a row would be a hang
 
     @rule(how=st.sampled_from(["said", "lease", "whole wrap"]), extra_ms=pauses_ms)
     def fall_silent(self, how, extra_ms):
@@ -225,6 +245,7 @@ class Station(RuleBasedStateMachine):
     def come_to_rest(self):
         """Liveness: once nothing holds it, the newest request is served, and only once."""
         self.wait(140)  # every pulse has ended
+        self.radio.set_ptt(False)
         self.key(False, REST_MS)
         assert not self.model.upkeep_under_way
         state = self.check_state()

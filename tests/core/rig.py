@@ -49,6 +49,7 @@ class RecordingBoard(Board):
         self.writes = []
         self.allows = []
         self.saved = []
+        self.pressed = self.ptt_out = self.key_out_held = self.hang_timer_ran_out = False
 
     def ticks_us(self):
         return self.now_us % 2**30
@@ -73,6 +74,19 @@ class RecordingBoard(Board):
     def set_tx_allow(self, allowed):
         self.tx_allow = allowed
         self.allows.append((self.now_us, allowed))
+        self.hang_timer_ran_out = False
+
+    def keep_alive(self):
+        return not self.hang_timer_ran_out
+
+    def read_ptt(self):
+        return self.pressed
+
+    def set_ptt_out(self, on):
+        self.ptt_out = on
+
+    def hold_key_out(self, held):
+        self.key_out_held = held
 
     def save_settings(self, text):
         self.saved.append((self.now_us, text))

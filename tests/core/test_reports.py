@@ -17,7 +17,8 @@ def test_a_transverter_offset_applies_to_reports_but_not_to_the_operator():
 
 def test_transmit_reported_with_an_idle_key_line_warns_until_the_line_works():
     rig = Rig()
-    rig.ask("radio tx=14074000 ptt=1", ms=250)
+    rig.ask("radio tx=14074000 ptt=0")
+    rig.ask("radio ptt=1", ms=250)
     assert rig.state["warnings"] == []
     rig.run(100)
     rig.ask("radio ptt=0")
@@ -29,6 +30,7 @@ def test_transmit_reported_with_an_idle_key_line_warns_until_the_line_works():
 
 def test_a_key_down_vouches_for_one_late_report_only():
     rig = Rig()
+    rig.ask("radio tx=14074000 ptt=0")
     rig.board.latched = KEY
     rig.run(500)
     rig.ask("radio tx=14074000 ptt=1", ms=500)

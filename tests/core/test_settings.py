@@ -20,7 +20,9 @@ def assert_is_pico_direct(settings):
     pins = [settings["pins"][name] for name in ("key", "rf", "tx_allow", "key_out", "button")]
     assert pins == [12, 13, 14, 15, 22]
     assert (settings["bcd"]["enabled"], settings["bcd"]["pins"]) == (True, [16, 17, 18, 19])
-    assert settings["timing"] == {"tail_ms": 20, "lead_ms": 2, "break_ms": 0}
+    amplifier = {"key_out_lead_ms": 15, "key_out_tail_ms": 10}
+    assert settings["timing"] == {"tail_ms": 20, "lead_ms": 2, "break_ms": 0} | amplifier
+    assert "max_transmit_s" not in settings
     assert settings["banks"]["main"]["settle_ms"] == 15
 
 

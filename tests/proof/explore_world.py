@@ -44,7 +44,9 @@ class Case(NamedTuple):
         settings = settings_with()
         (bank,) = settings["banks"].values()
         bank.update(outputs={"40m": 4, "20m": 6}, settle_ms=self.settle_ms)
-        settings["timing"] = {key: getattr(self, key) for key in settings["timing"]}
+        settings["timing"] |= {
+            key: getattr(self, key) for key in ("tail_ms", "lead_ms", "break_ms")
+        }
         if self.start_wait_ms:
             settings["latch"] = {"leds": {}, "start_wait_ms": self.start_wait_ms}
         return settings

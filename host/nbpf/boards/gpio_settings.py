@@ -31,6 +31,8 @@ def check_usable(settings: dict[str, Any], header: Header) -> None:
     """Refuse, by name, a setting that the station would be wrong without."""
     if settings.get("latch"):
         raise _refuse("latch needs the Pico's PIO gate: give each path a pin of its own")
+    if "ptt_out" in settings["pins"]:
+        raise _refuse("pins.ptt_out needs the Pico's hang timer, or it could stick on: remove it")
     if settings["cat"]["enabled"]:
         raise _refuse("cat.enabled needs the Pico's UART: turn it off and use --follow kenwood://…")
     if settings["voltage"]["enabled"]:

@@ -8,12 +8,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from nbpf.boards.keying_rules import LONG_AGO_US, KeyingRules
 from nbpf.boards.wires import Signal
 
-KEY_OUT_DELAY_US = 100
 MAX_KEPT_BREACHES = 1000
-
-_LONG_AGO_US = -(2**62)
 
 
 @dataclass(frozen=True)
@@ -56,18 +54,17 @@ class Monitor:
         self._levels = dict.fromkeys(Signal, 0)
         self._driven = 0
         self._write_was_hot = False
-        self._unkeyed_at_us = self._tail_ends_us = self._lead_ends_us = _LONG_AGO_US
-        self._settles_at_us = _LONG_AGO_US
+        self._unkeyed_at_us = self._tail_ends_us = self._lead_ends_us = LONG_AGO_US
+        self._settles_at_us = LONG_AGO_US
         self._gap_ends_us: dict[str, int] = {}
-        self._key_out_wanted = 0
-        self._key_out_due_us: int | None = None
+        self._keying = KeyingRules(self._levels, self._breach)
         self.expect(settings)
 
     def expect(self, settings: Mapping[str, Any]) -> None:
         """Judge by these settings from now on."""
         self._banks = [_read_bank(name, bank) for name, bank in settings["banks"].items()]
         self._has_detector = "rf" in settings["pins"]
-        self._has_key_out = "key_out" in settings["pins"]
+        self._keying.expect(settings)
         timing = settings["timing"]
         self._tail_us: int = timing["tail_ms"] * 1000
         self._lead_us: int = timing["lead_ms"] * 1000
@@ -85,9 +82,7 @@ class Monitor:
     def pass_time(self, now_us: int) -> None:
         """Notice an edge that should have come by now."""
         self._now_us = now_us
-        if self._key_out_due_us is not None and now_us > self._key_out_due_us:
-            self._key_out_due_us = None
-            self._breach("S5", "key_out did not follow the key line")
+        self._keying.pass_time(now_us)
 
     def observe(self, now_us: int, signal: Signal, level: int) -> None:
         self.pass_time(now_us)
@@ -97,6 +92,8 @@ class Monitor:
         if was_keyed and not self._keyed():
             self._unkeyed_at_us = now_us
             self._tail_ends_us = now_us + self._tail_us
+        if changed:
+            self._keying.observe(signal, level)
         match signal:
             case Signal.OUTPUTS:
                 self._on_outputs(level)
@@ -105,17 +102,14 @@ class Monitor:
             case Signal.TX_ALLOW if changed:
                 self._on_tx_allow(level)
             case Signal.KEY if changed:
-                self._on_key(level)
-            case Signal.KEY_OUT if changed:
-                self._on_key_out(level)
+                self.transmissions += level
             case Signal.FLASH if level:
                 self._on_flash()
-            case Signal.RESET if level:
-                # A chip in reset lets go of key_out; no program can prevent that.
-                self._key_out_wanted, self._key_out_due_us = 0, None
 
     def _keyed(self) -> bool:
-        return bool(self._levels[Signal.KEY] or (self._has_detector and self._levels[Signal.RF]))
+        levels = self._levels
+        detected = self._has_detector and levels[Signal.RF]
+        return bool(levels[Signal.KEY] or levels[Signal.PTT_OUT] or detected)
 
     def _breach(self, rule: str, what: str) -> None:
         self.breach_count += 1
@@ -149,7 +143,7 @@ class Monitor:
         if before & ~after:
             # Pins cannot tell one change with a gap from two changes, the first of them to open.
             self._gap_ends_us[bank.name] = now_us + min(self._break_us, bank.settle_us)
-        if after & ~before and now_us < self._gap_ends_us.get(bank.name, _LONG_AGO_US):
+        if after & ~before and now_us < self._gap_ends_us.get(bank.name, LONG_AGO_US):
             self._breach("break_ms", f"bank {bank.name} made a path within the break time")
 
     def _on_contacts(self, moved: int) -> None:
@@ -175,19 +169,6 @@ class Monitor:
             self._breach("S4", "tx_allow rose before the contacts had followed")
         if self._levels[Signal.FLASH]:
             self._breach("S8", "tx_allow rose while flash was written")
-
-    def _on_key(self, down: int) -> None:
-        self.transmissions += down
-        self._key_out_wanted = down & self._levels[Signal.TX_ALLOW] & self._has_key_out
-        follows = self._levels[Signal.KEY_OUT] == self._key_out_wanted
-        self._key_out_due_us = None if follows else self._now_us + KEY_OUT_DELAY_US
-
-    def _on_key_out(self, high: int) -> None:
-        if high and self._key_out_due_us is None:
-            self._breach("S5", "key_out started other than on a key-down with tx_allow high")
-        elif not high and self._key_out_wanted:
-            self._breach("S5", "key_out ended before the key was released")
-        self._key_out_due_us = None
 
     def _on_flash(self) -> None:
         if self._keyed():

@@ -74,6 +74,11 @@ class SimServer:
             simulator.radio.set_key(down)
             simulator.step()
 
+    def set_ptt(self, pressed: bool) -> None:
+        with self.paused() as simulator:
+            simulator.radio.set_ptt(pressed)
+            simulator.step()
+
     def set_bcd(self, code: int) -> None:
         with self.paused() as simulator:
             simulator.radio.set_bcd(code)

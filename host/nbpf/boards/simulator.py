@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from nbpf.boards.monitor import Monitor
-from nbpf.boards.radio import Radio, RadioModel
+from nbpf.boards.radio import PttWiring, Radio, RadioModel
 from nbpf.boards.sim_board import SimBoard
 from nbpf.boards.switches import SWITCH_MODELS, Switches, SwitchModel
 from nbpf.boards.wires import Signal, Wires
@@ -18,6 +18,7 @@ from nbpf_core.storage import seal, unseal
 
 TICK_US = 1000
 
+_WATCHDOG_US = 1_000_000
 _USB_PACKET_BYTES = 64
 _MAX_UNREAD_BYTES = 65_536
 
@@ -56,11 +57,18 @@ class Simulator:
         self._stepped_at_us = -TICK_US
         self._stirred_at_us = 0
         self._fingerprint = -1
+        self._fed_at_us = 0
+        self._held_input = b""
+        self._ptt_pin: int | None = None
+        self.wires.connect(Signal.KEY, self._feed_watchdog)
         self.wires.watch(self._stir)
         self._boot()
 
     def send(self, data: bytes) -> None:
-        """Bytes from the host. They take effect at once."""
+        """Bytes from the host. They take effect at once, unless the controller is hung."""
+        if self.wires[Signal.HUNG]:
+            self._held_input += data
+            return
         for start in range(0, len(data), _USB_PACKET_BYTES):
             self.session.receive(data[start : start + _USB_PACKET_BYTES])
             self._drain()
@@ -71,6 +79,16 @@ class Simulator:
         data = bytes(self._unread)
         self._unread.clear()
         return data
+
+    def hang(self) -> None:
+        """Stop the controller's loop, until `recover` or the watchdog's reset."""
+        self._feed_watchdog()
+        self.wires.drive(Signal.HUNG, 1)
+
+    def recover(self) -> None:
+        self.wires.drive(Signal.HUNG, 0)
+        data, self._held_input = self._held_input, b""
+        self.send(data)
 
     def run_ms(self, duration_ms: float) -> None:
         self.run_until(self.clock.now_us + round(duration_ms * 1000))
@@ -94,6 +112,10 @@ class Simulator:
 
     def step(self) -> None:
         """One turn of the firmware's loop."""
+        if self.wires[Signal.HUNG]:
+            self._stepped_at_us = self.clock.now_us
+            self._run_watchdog()
+            return
         self.session.step()
         self._stepped_at_us = self.clock.now_us
         self._drain()
@@ -111,14 +133,23 @@ class Simulator:
     def reset(self, cause: str = "power_on") -> None:
         """Reset the chip and boot from flash. Outputs drop, unless latched and still powered."""
         self.wires.drive(Signal.RESET, 1)
-        self.wires.drive(Signal.TX_ALLOW, 0)
-        self.wires.drive(Signal.KEY_OUT, 0)
+        self.wires.drive(Signal.HUNG, 0)
+        self._held_input = b""
         if cause == "power_on" or "latch" not in self.settings:
             self.wires.drive(Signal.OUTPUTS, self._switches.off_levels)
         self.wires.drive(Signal.RESET, 0)
         self.board.reset_cause = cause
         self.restarts += 1
         self._boot()
+
+    def _feed_watchdog(self) -> None:
+        self._fed_at_us = self.clock.now_us
+
+    def _run_watchdog(self) -> None:
+        """S11: the key line feeds the watchdog too."""
+        timeout_us = max(_WATCHDOG_US, self.settings["timing"]["tail_ms"] * 1000)
+        if not self.wires[Signal.KEY] and self.clock.now_us - self._fed_at_us > timeout_us:
+            self.reset("watchdog")
 
     def _boot(self) -> None:
         off_levels = self._switches.off_levels
@@ -143,6 +174,9 @@ class Simulator:
         self.board.fit(settings)
         self._switches.fit(settings)
         self.radio.wire_inhibit(settings["inhibit_wired"])
+        if settings["pins"].get("ptt_out") != self._ptt_pin:
+            self._ptt_pin = settings["pins"].get("ptt_out")
+            self.radio.wire_ptt(PttWiring.DIRECT if self._ptt_pin is None else PttWiring.PTT_OUT)
         waits_ms = [bank["settle_ms"] for bank in settings["banks"].values()]
         waits_ms += [*settings["timing"].values(), settings["bcd"]["debounce_ms"]]
         if settings["voltage"]["enabled"]:

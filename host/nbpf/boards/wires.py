@@ -11,12 +11,16 @@ class Signal(StrEnum):
 
     KEY = "key"
     RF = "rf"
+    STRAY_RF = "stray_rf"  # some of that RF is not announced by the key line
     BCD = "bcd"  # the code, 0 to 15
     TX_ALLOW = "tx_allow"
     KEY_OUT = "key_out"
+    PTT_IN = "ptt_in"
+    PTT_OUT = "ptt_out"
     OUTPUTS = "outputs"  # bit n is the level of output n: a GPIO, or a bit of the latch
     CONTACTS = "contacts"  # bit n is set while the path on output n conducts
     FLASH = "flash"  # a write is in progress
+    HUNG = "hung"  # the controller's loop has stopped
     RESET = "reset"  # of the controller's chip
 
 

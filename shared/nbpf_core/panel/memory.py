@@ -1,4 +1,9 @@
-"""Keeping the operator's choice through a power cut, with few writes to flash (S8)."""
+"""Keeps the operator's choice through a power cut, without costing them an over (S8).
+
+Transmit is inhibited for a write to flash, which can take 400 ms. So the write is made as part of
+the band change, before transmit is allowed. A choice that moves no relay is written at once too,
+unless the radio has lately been keyed: then it waits for a silence or the next change.
+"""
 
 from nbpf_core.arbitration import MANUAL
 from nbpf_core.bands import BYPASS
@@ -8,7 +13,7 @@ from nbpf_core.storage import seal_memory, unseal_memory
 from nbpf_core.ticks import Timer
 from nbpf_core.upkeep import BriefPause
 
-_STAND_MS = 2000
+_QUIET_MS = 30_000
 
 
 class Memory:
@@ -17,25 +22,36 @@ class Memory:
         self._manual = controller.arbiter.sources[MANUAL]
         self._stored = want = unseal_memory(stored) if stored else None
         self._pause = BriefPause(controller)
-        self._stand = Timer()
+        self._quiet = Timer()
+        self._keyings = controller.key_watch.keyings
         if want and self._may_come_back(want):
             controller.arbiter.choose_manually(want)
         self._seen = self._manual.tx_want
         self._due = False
+        controller.memory = self
+
+    def join_change(self) -> None:
+        """Keep transmit inhibited for the write, if one is due. Called as the relays move."""
+        if self._is_due():
+            self._quiet.stop()
+            self._pause.begin()
 
     def step(self, now_us: int) -> None:
+        controller = self._controller
+        keyings, self._keyings = self._keyings, controller.key_watch.keyings
+        if controller.interlock.keyed or keyings != self._keyings:
+            self._quiet.start(now_us, _QUIET_MS)
+        if self._quiet.running(now_us) or not self._is_due():
+            self._pause.end()
+        elif not controller.arbiter.changed and self._pause.at_rest():  # the relays go first
+            self._write(self._seen)
+
+    def _is_due(self) -> bool:
         want = self._manual.tx_want
         if want != self._seen:
             self._seen = want
             self._due = want != self._stored and (want is None or self._may_come_back(want))
-        elif not self._due:
-            return
-        elif not self._controller.interlock.keyed:
-            if not self._stand.running(now_us) and self._pause.at_rest():
-                self._write(want)
-            return
-        self._pause.end()
-        self._stand.start(now_us, _STAND_MS)
+        return self._due
 
     def _may_come_back(self, want: str | int) -> bool:
         """Bypass never does: nobody may be there to see that the receiver has no filter."""

@@ -3,7 +3,7 @@
 from nbpf_core.bands import BYPASS
 from nbpf_core.errors import NbpfError
 from nbpf_core.panel.words import split_row, spread, words_for
-from nbpf_core.state import inhibit_reason, standing_warnings
+from nbpf_core.state import inhibit_reason, inhibit_route, standing_warnings
 from nbpf_core.ticks import Timer
 
 TYPE_CHECKING = False
@@ -21,6 +21,7 @@ LARGE = 0x100
 
 _TURN_MS = 2500
 _SOURCES = {"host": b"USB", "cat": b"CAT", "bcd": b"BCD", "voltage": b"VOLTAGE"}
+_STOPPED = {"wire": b"TX INHIBITED", "ptt": b"PTT BLOCKED", None: b"DO NOT TX"}
 
 
 class Status:
@@ -89,13 +90,14 @@ class Status:
         controller = self._controller
         interlock = controller.interlock
         codes = standing_warnings(controller)
+        stopped = _STOPPED[inhibit_route(controller)]
         yield None
         if interlock.fault:
             codes.insert(0, interlock.fault[0])
-            yield PLAIN, b"FAULT! TX INHIBITED"
+            yield PLAIN, b"FAULT! " + stopped
         elif not interlock.tx_allowed:
             codes.insert(0, inhibit_reason(controller))
-            yield PLAIN, b">>> TX INHIBITED <<<"
+            yield PLAIN, b">>> " + stopped + b" <<<"
         else:
             state = b"NO FILTER" if bypassed else b"Ready"
             yield PLAIN, spread(state, b"WARNING") if codes else state

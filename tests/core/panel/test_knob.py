@@ -79,7 +79,7 @@ def test_one_detent_settles_an_ambiguous_voltage_and_stays_in_auto(detents, band
     desk = Desk(ICOM_VOLTAGE)
     desk.board.adc = ICOM_17M_OR_15M
     desk.run(200)
-    assert "TX INHIBITED 17m or 15m?" in desk.text
+    assert "DO NOT TX 17m or 15m?" in desk.text
     desk.turn(detents)
     assert desk.shows("band", "source", "tx_allowed") == (band, "voltage", True)
 

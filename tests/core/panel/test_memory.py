@@ -13,10 +13,10 @@ SAMPLE = (Path(__file__).parent / "samples" / "memory_format_1.json").read_bytes
 
 
 def paused_for_the_memory():
+    """The relays have just moved to 40 m, and the write is still to come."""
     desk = Desk()
-    desk.ask("select 40m", 1900)
-    while not desk.controller.paused:
-        desk.run(1)
+    desk.ask("select 40m", 8)
+    assert desk.controller.paused
     return desk
 
 
@@ -33,11 +33,30 @@ def test_a_manual_choice_and_then_auto_survive_a_power_cut(choice):
     assert Desk(memory=desk.memories[0]).state["source"] is None
 
 
-def test_passing_choices_bypass_and_a_return_to_what_is_stored_write_nothing():
+def test_the_write_is_part_of_the_change_so_it_cannot_cut_into_the_first_over():
+    desk = Desk()
+    desk.ask("select 40m")
+    assert desk.memories == [SAMPLE]
+    desk.run(40_000)
+    assert ([allowed for _, allowed in desk.board.allows], desk.memories) == ([True], [SAMPLE])
+
+
+def test_a_change_that_waited_for_an_over_is_written_with_it():
+    desk = Desk({"inhibit_wired": True}, memory=seal_memory("20m").encode())
+    desk.board.lines = KEY
+    desk.ask("select 40m")
+    desk.board.allows.clear()
+    desk.board.lines = 0
+    desk.run(60)
+    assert (desk.memories, desk.board.tx_allow) == ([SAMPLE], True)
+    assert [allowed for _, allowed in desk.board.allows].count(True) == 1
+
+
+def test_bypass_and_a_return_to_what_is_stored_write_nothing():
     desk = Desk(memory=SAMPLE)
     assert desk.state["band"] == "40m"
-    for choice, ms in [("20m", 1500), ("auto", 1500), ("40m", 2200), ("bypass", 2200)]:
-        desk.ask("select " + choice, ms)
+    for choice in ("bypass", "40m"):
+        desk.ask("select " + choice, 2200)
     assert desk.memories == []
 
 
@@ -47,21 +66,23 @@ def test_a_frequency_that_fits_no_filter_does_not_replace_the_stored_choice():
     assert (desk.state["reason"], desk.memories) == ("out_of_band", [])
 
 
-def test_nothing_is_written_between_the_words_of_an_over():
+def test_a_choice_that_moves_no_relay_is_not_written_between_the_overs_of_a_contact():
     desk = Desk()
+    desk.bcd(3)
+    desk.board.lines = KEY
     desk.ask("select 40m")
-    for lines in (KEY, 0, KEY, 0):
+    for lines, ms in ((0, 15_000), (KEY, 100), (0, 29_900)):
         desk.board.lines = lines
-        desk.run(1500)
+        desk.run(ms)
     assert (desk.memories, len(desk.board.allows)) == ([], 1)
-    desk.run(600)
+    desk.run(200)
     assert desk.memories == [SAMPLE]
 
 
 def test_keying_calls_the_write_off():
     desk = paused_for_the_memory()
     desk.board.lines = KEY
-    desk.run(5)
+    desk.run(20)
     assert (desk.memories, desk.board.tx_allow) == ([], True)
 
 
@@ -87,8 +108,9 @@ def test_a_failed_write_is_shown_once_and_transmit_goes_on():
         raise OSError(28)
 
     desk.board.save_memory = full
-    desk.ask("select 40m", 5000)
+    desk.ask("select 40m", 500)
     assert "could not be stored" in desk.text
+    desk.run(5000)
     assert (len(tries), desk.board.tx_allow) == (1, True)
 
 

@@ -18,12 +18,19 @@ from tests.peers import REPO, require_program
 
 
 def test_the_screen_shows_band_frequency_source_and_why_transmit_is_inhibited():
-    desk = Desk()
+    desk = Desk({"inhibit_wired": True})
     assert desk.text == "AUTO TX INHIBITED No band chosen yet"
     desk.ask("radio tx=14074900 ptt=0", 150)
     assert (desk.large, desk.text) == ("20m", "AUTO USB 14.074 MHz Ready")
     desk.turn(1)
     assert desk.text == "MANUAL 14.074 MHz TX INHIBITED The radio is on another band"
+
+
+@pytest.mark.parametrize(
+    ("profile", "words"), [("pico-direct", "DO NOT TX"), ("pico-ptt", "PTT BLOCKED")]
+)
+def test_the_screen_says_inhibited_only_where_the_inhibit_is_wired(profile, words):
+    assert Desk(profile=profile).text == f"AUTO {words} No band chosen yet"
 
 
 @pytest.mark.parametrize("code", sorted({*REASONS, *WARNINGS, *REMEDIES} - {"fault"}))
