@@ -21,7 +21,7 @@ def test_select_says_what_became_of_it(desk, capsys):
         "20m in circuit | 14.074 MHz | by manual selection | transmit allowed\n",
         "",
     )
-    assert "inhibited: no filter covers" in run(capsys, "select", "12,5")[1]
+    assert "do not transmit: no filter covers" in run(capsys, "select", "12,5")[1]
     board.set_key(True)
     assert "20m in circuit, 40m held until the radio unkeys" in run(capsys, "select", "40")[1]
     assert "yes (key line" in run(capsys, "status")[1]

@@ -58,6 +58,9 @@ class Narrator:
         ]
         return " and ".join(paths) or "no path"
 
+    def _is_wired(self) -> bool:
+        return self._simulator.radio._inhibit_wired
+
     def _on_change(self) -> None:
         state = describe(self._simulator.controller)
         if state["tx_allowed"]:
@@ -65,11 +68,12 @@ class Narrator:
         elif fault := state["fault"]:
             verdict = f"fault: {fault['cause']}; {fault['remedy']}"
         else:
-            verdict = f"transmit inhibited: {REASONS[state['reason']]}"
+            refusal = "transmit inhibited" if self._is_wired() else "do not transmit"
+            verdict = f"{refusal}: {REASONS[state['reason']]}"
         held = state["pending"] if state["keyed"] and state["reason"] != "switching" else None
         if held and held != self._held:
             self.say("controller", f"holds the change to {held}: the radio is transmitting")
-        # A change that follows another refusal is no news: transmit is inhibited already.
+        # A change that follows another refusal is no news: transmit is refused already.
         echo = state["reason"] == "switching" and not self._was_allowed
         if verdict != self._verdict and not echo:
             self.say("controller", verdict)

@@ -1,12 +1,14 @@
 """`nbpf status`, `nbpf select` and `nbpf clear`."""
 
 import contextlib
+import sys
 from typing import Annotated
 
 import typer
 
 import nbpf
 from nbpf.cli import render
+from nbpf.cli.layout import sentence
 from nbpf.cli.options import DeviceOption, JsonOption
 
 
@@ -62,8 +64,35 @@ def select(
     print(render.state_json(state) if as_json else render.state_line(state))
 
 
-def clear(device: DeviceOption = None, as_json: JsonOption = False) -> None:
-    """Clear a fault, and confirm that a silent radio is unkeyed."""
+def clear(
+    device: DeviceOption = None,
+    as_json: JsonOption = False,
+    yes: Annotated[
+        bool, typer.Option("--yes", "-y", help="Free another radio's band without asking.")
+    ] = False,
+) -> None:
+    """Clear a fault or an alarm, and confirm that a silent radio is unkeyed.
+
+    On a radio that is waiting for another whose controller is out of contact, it frees that
+    radio's band. At a terminal it asks first.
+    """
     with nbpf.connect(device) as client:
+        if not yes:
+            _warn_of_freeing(client, may_ask=not as_json)
         state = client.clear()
     print(render.state_json(state) if as_json else render.state_line(state))
+
+
+def _warn_of_freeing(client: nbpf.Client, may_ask: bool) -> None:
+    """Raises NbpfError unless the operator agrees. A script is warned, and goes on."""
+    from nbpf.station.freeing import absent_neighbours, freeing_risk
+
+    absent = absent_neighbours(client)
+    risk = freeing_risk(client.status(), absent)
+    if risk is None:
+        return
+    print(sentence(risk, "warning: "), file=sys.stderr)
+    # Both, because Windows takes the NUL device for a terminal.
+    attended = all(stream is not None and stream.isatty() for stream in (sys.stdin, sys.stderr))
+    if may_ask and attended and not typer.confirm("Is it switched off?", err=True):
+        raise nbpf.NbpfError("cancelled", "nothing was cleared: switch that radio off first")

@@ -5,8 +5,8 @@ import sys
 import time
 
 from nbpf.cli.layout import labelled, printable
-from nbpf.station.state import Event, LinkChange, State
-from nbpf_core.reasons import REASONS, WARNINGS
+from nbpf.station import wording
+from nbpf.station.state import CONTROLLER_LOST, Event, LinkChange, State
 
 _SOURCES = {
     "manual": "manual selection",
@@ -23,11 +23,8 @@ def megahertz(freq_hz: int) -> str:
 
 
 def transmit_words(state: State) -> str:
-    if state.tx_allowed:
-        return "allowed"
-    if state.fault is not None:
-        return f"inhibited by a fault: {state.fault.cause}; {state.fault.remedy}"
-    return f"inhibited: {REASONS.get(state.reason or '', state.reason)}"
+    """What follows "transmit is"."""
+    return "allowed" if state.tx_allowed else f"not allowed: {wording.refusal_words(state)}"
 
 
 def filter_words(state: State) -> str:
@@ -41,12 +38,12 @@ def filter_words(state: State) -> str:
     return f"switching to {state.pending}"
 
 
-def warning_words(state: State) -> list[str]:
-    return [WARNINGS.get(code, code) for code in state.warnings]
-
-
 def state_line(state: State) -> str:
+    if state.reason == CONTROLLER_LOST:
+        return f"no controller | {wording.verdict_of(state).headline}"
     parts = [filter_words(state)]
+    if alarm := wording.alarm_words(state):
+        parts.insert(0, f"ALARM: {alarm}")
     if state.rx_band is not None:
         parts.append(f"receive filter {state.rx_band}")
     if state.tx_hz is not None:
@@ -55,24 +52,32 @@ def state_line(state: State) -> str:
         parts.append(f"by {_source_words(state)}")
     if state.keyed:
         parts.append("keyed")
-    parts.append(f"transmit {transmit_words(state)}")
-    parts += [f"warning: {words}" for words in warning_words(state)]
+    parts.append(str(wording.verdict_of(state)))
+    parts += [f"warning: {words}" for words in wording.warning_words(state)]
     return printable(" | ".join(parts))
 
 
 def state_table(state: State, *first_rows: tuple[str, str]) -> str:
     rows = [*first_rows, ("Filter", filter_words(state))]
+    if alarm := wording.alarm_words(state):
+        rows.insert(0, ("ALARM", alarm))
     if "rx_band" in state.as_dict():
         rows.append(("Receive filter", state.rx_band or "none"))
     rows += [
         ("Chosen by", _source_words(state)),
         ("Frequency", _frequency_words(state)),
         ("Keyed", _keyed_words(state)),
-        ("Transmit", transmit_words(state)),
-        *(("Warning", words) for words in warning_words(state)),
-        ("Changes", f"{state.changes} ({state.deferred} requests waited for an unkey)"),
-        ("Faults", f"{state.faults} ({state.hot_switches} hot switches)"),
     ]
+    if ptt := wording.ptt_words(state):
+        rows.append(("PTT", ptt))
+    rows += [
+        ("Transmit", str(wording.verdict_of(state)).removeprefix("transmit ")),
+        *(("Warning", words) for words in wording.warning_words(state)),
+        ("Changes", f"{state.changes} ({state.deferred} requests waited for an unkey)"),
+        ("Faults", f"{state.faults} ({wording.hot_switch_words(state)})"),
+    ]
+    if state.unsafe_overs is not None:
+        rows.append(("Unsafe overs", f"{state.unsafe_overs} seen"))
     return labelled(rows)
 
 
@@ -108,5 +113,6 @@ def _frequency_words(state: State) -> str:
 def _keyed_words(state: State) -> str:
     if not state.keyed:
         return "no"
-    lines = [name for name, active in (("key line", state.key), ("RF", state.rf)) if active]
+    signs = {"key line": state.key, "RF": state.rf, "PTT": state.ptt == "on"}
+    lines = [name for name, active in signs.items() if active]
     return f"yes ({' and '.join(lines) or 'reported by the radio'})"

@@ -13,8 +13,9 @@ from nbpf.cli import render
 from nbpf.cli.layout import printable
 from nbpf.cli.run_printer import log_printer, stream_printer
 from nbpf.station.listeners import PermitGrace
-from nbpf.station.service import CONTROLLER_LOST, RadioService
+from nbpf.station.service import RadioService
 from nbpf.station.state import State
+from nbpf.station.wording import alarm_words
 
 _MAX_REPEATS = 10
 _REPEAT_WINDOW_S = 600
@@ -56,11 +57,14 @@ class Output(contextlib.ExitStack):
         in_words = _on_change(lambda line: self._states.print(_stamped(prefix + line)))
         radio.message_listeners.append(lambda message: self.say(prefix + message))
         radio.state_listeners.append(print_json if self._as_json else in_words)
+        radio.state_listeners.append(_on_alarm(prefix))
         if self._log is not None:
             record = _on_change(lambda line: self.record(prefix + line))
             # Morse would fill the log, so keying counts only while it holds a change.
             radio.state_listeners.append(
-                lambda state: record(state if state.pending else replace(state, keyed=False))
+                lambda state: record(
+                    state if state.pending else replace(state, keyed=False, rf=False)
+                )
             )
 
 
@@ -97,6 +101,20 @@ def _stamped(text: str) -> str:
     return f"{time.strftime('%Y-%m-%d %H:%M:%S')} {printable(text)}"
 
 
+def _on_alarm(prefix: str) -> Callable[[State], None]:
+    """A listener that logs a warning for each unsafe transmission."""
+    last = None
+
+    def listen(state: State) -> None:
+        nonlocal last
+        alarm = alarm_words(state)
+        if alarm is not None and alarm != last:
+            logging.getLogger("nbpf").warning("%swarning: ALARM: %s", prefix, alarm)
+        last = alarm
+
+    return listen
+
+
 def _on_change(print_line: Callable[[str], None]) -> Callable[[State], None]:
     """A listener that prints a line for each change, but not for each turn of the dial."""
     last = None
@@ -106,7 +124,6 @@ def _on_change(print_line: Callable[[str], None]) -> Callable[[State], None]:
         gist = render.state_line(replace(state, tx_hz=None))
         if gist != last:
             last = gist
-            lost = state.reason == CONTROLLER_LOST
-            print_line("no controller" if lost else render.state_line(state))
+            print_line(render.state_line(state))
 
     return PermitGrace(listen)

@@ -59,15 +59,20 @@ def selection_kept(client: Client, inhibit: bool, tell: Callable[[str], None]) -
         try:
             with contextlib.suppress(NbpfError):  # the first error is the one to raise
                 if inhibit and _has_been_keyed(client, keyings):
-                    allowed = client.select(OUTSIDE_EVERY_WINDOW).tx_allowed  # as in bypass
-                    news = "is NOT inhibited" if allowed else "stays inhibited"
-                    lines = [f"Transmit {news}. Take the VNA off, and {earlier.remedy}."]
+                    state = client.select(OUTSIDE_EVERY_WINDOW)
+                    lines = [f"{_guard_words(state)}. Take the VNA off, and {earlier.remedy}."]
                 else:
                     done = earlier.put_back()
                     lines = [done.message] + ([f"warning: {done.doubt}"] if done.doubt else [])
         finally:
             for line in lines:
                 tell(line)
+
+
+def _guard_words(state: State) -> str:
+    if not state.tx_allowed and state.inhibit == "wire":  # a bypass allows any frequency
+        return "Transmit stays inhibited"
+    return "Transmit is NOT inhibited"
 
 
 def _has_been_keyed(client: Client, keyings: int) -> bool:

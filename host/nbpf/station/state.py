@@ -5,6 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any, Self
 
+CONTROLLER_LOST = "controller_lost"  # the `reason` while nothing is known; no controller sends it
+
 
 def _known(kind: type, wire: Mapping[str, Any]) -> dict[str, Any]:
     return {each.name: wire[each.name] for each in fields(kind) if each.name in wire}
@@ -59,6 +61,11 @@ class State:
     gate_refusals: int = 0
     choices: tuple[str, ...] = ()
     _wire: dict[str, Any] = field(default_factory=dict, repr=False, compare=False)
+    # Firmware 0.1.0 sends none of these.
+    inhibit: str | None = None
+    rf_seen: bool = False
+    unsafe_overs: int | None = None
+    ptt: str | None = None
 
     @classmethod
     def from_wire(cls, wire: Mapping[str, Any]) -> Self:
@@ -69,6 +76,8 @@ class State:
             "choices": tuple(wire.get("choices", ())),
             "_wire": {key: value for key, value in wire.items() if key != "event"},
         }
+        if wire.get("ptt") is None:  # the key's presence says that PTT is routed
+            converted["_wire"].pop("ptt", None)
         return cls(**_known(cls, wire) | converted)
 
     @classmethod

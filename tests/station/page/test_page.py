@@ -2,38 +2,16 @@
 
 import asyncio
 
-import pytest
 from selenium.webdriver import ActionChains, Keys
 
 from nbpf.cli.web_demo import SimulatedRadio
 from nbpf.station.sources import Outage, Reading
-from tests.browser import chromium, console_errors
-from tests.station.page.panel import Panel, backstage
+from tests.browser import console_errors
+from tests.station.page.panel import backstage
 from tests.station.web.served import TOKEN
 
 MARKUP = '<img src="x"><b>A&amp;/#?' + "w" * 50
 RESPONSES = {"20m": ([7e6, 14e6, 14.148e6, 28e6], [-60, -1, -2, -50])}
-
-
-@pytest.fixture(scope="module")
-def driver():
-    with chromium() as driver:
-        yield driver
-
-
-@pytest.fixture
-def panel(driver):
-    driver.get("about:blank")
-    console_errors(driver)
-    panel = Panel(driver)
-    panel.resize(1100)
-    return panel
-
-
-@pytest.fixture
-def stage(panel):
-    with backstage("left") as stage:
-        yield stage
 
 
 def test_it_follows_the_radio_and_loads_nothing_from_outside(panel, stage):
@@ -82,7 +60,7 @@ def test_a_change_is_held_while_keyed(panel, stage):
     panel.button("7.074").click()
     panel.sees(".pending", "40m held until unkeyed")
     panel.sees(".verdict", "Transmit inhibited")
-    panel.until(lambda: panel.all(".timeline .key") and panel.all(".timeline .inhibit"))
+    panel.until(lambda: panel.all(".timeline .key") and panel.all(".timeline .refused"))
     panel.button("Clear").click()
     panel.sees(".controls .refusal", "unkey")
     assert panel.text(".band") == "20m"
@@ -121,7 +99,7 @@ def test_it_works_by_keyboard_and_keeps_the_focus(panel, stage):
 def assert_greyed_out(panel):
     panel.sees("#lost", "No contact")
     assert "grayscale" in panel.all("main")[0].value_of_css_property("filter")
-    assert "allowed" not in panel.text(".verdict")
+    assert panel.text(".verdict strong") == "Transmit state not known"
     assert panel.all("main button:enabled") == []
 
 

@@ -137,9 +137,9 @@ async def test_a_missing_permit_is_an_event_only_once_it_has_lasted(monkeypatch)
         station.publish(band="40m", tx_allowed=False, reason="no_permit")
         await asyncio.sleep(0.05)
         history = await station.get("/api/history")
-    *changes, inhibit = (event["text"] for event in history["events"])
+    *changes, refusal = (event["text"] for event in history["events"])
     assert changes == ["20m in circuit", "40m in circuit"]
-    assert "not permitted" in inhibit
+    assert "not permitted" in refusal
     assert [sample["tx_allowed"] for sample in history["timeline"][1:]] == [False, True, False]
 
 

@@ -6,10 +6,11 @@ from typing import Protocol
 
 from aiohttp import web
 
+from nbpf.station.freeing import freeing_risk
 from nbpf.station.service import RadioService
 from nbpf.station.web.history import History, json_object
 from nbpf.station.web.messages import read_field
-from nbpf.station.web.views import describe_radio
+from nbpf.station.web.views import UNKNOWN, describe_radio, is_connected
 from nbpf_core.bands import parse_frequency_hz, quoted
 from nbpf_core.errors import NbpfError
 
@@ -67,7 +68,15 @@ class Api:
 
     async def _clear(self, request: web.Request) -> web.Response:
         radio = self._radio(request)
+        if _truth("ask", request.query.get("ask", "false")):
+            self._refuse_to_free_a_band(radio)
         return web.json_response(describe_radio(radio, await radio.clear()))
+
+    def _refuse_to_free_a_band(self, radio: RadioService) -> None:
+        states = {name: each.state or UNKNOWN for name, each in self._radios.items()}
+        absent = [name for name, state in states.items() if not is_connected(state)]
+        if risk := freeing_risk(states[radio.name], absent):
+            raise NbpfError("frees_band", risk)
 
     async def _get_history(self, _: web.Request) -> web.Response:
         history = self._history
@@ -83,10 +92,7 @@ class Api:
 
     async def _key(self, request: web.Request) -> web.Response:
         demo, radio = self._demo_controls(), self._radio(request)
-        down = _TRUTHS.get((await read_field(request, "down", "true")).lower())
-        if down is None:
-            raise NbpfError("bad_request", "`down` must be true or false")
-        demo.key(radio.name, down)
+        demo.key(radio.name, _truth("down", await read_field(request, "down", "true")))
         return web.json_response({})
 
     def _radio(self, request: web.Request) -> RadioService:
@@ -100,3 +106,9 @@ class Api:
         if self._demo is None:
             raise NbpfError("not_found", "nbpf never tunes or keys a radio: try `nbpf demo --web`")
         return self._demo
+
+
+def _truth(name: str, text: str) -> bool:
+    if text.lower() not in _TRUTHS:
+        raise NbpfError("bad_request", f"`{name}` must be true or false")
+    return _TRUTHS[text.lower()]

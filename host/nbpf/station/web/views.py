@@ -1,15 +1,15 @@
 """A radio as the API shows it, and its changes as lines for people."""
 
 from collections.abc import Iterator
+from dataclasses import asdict, replace
 from typing import Any
 
-from nbpf.station.service import CONTROLLER_LOST, RadioService, lost_state
-from nbpf.station.state import State
-from nbpf_core.reasons import REASONS, WARNINGS
+from nbpf.station import wording
+from nbpf.station.service import RadioService, lost_state
+from nbpf.station.state import CONTROLLER_LOST, State
 
 UNKNOWN = lost_state()
 
-_REASONS = {CONTROLLER_LOST: "the controller is not connected", **REASONS}
 # Each of these has a better line of its own, or is over before anyone could read it.
 _NO_NEWS = (None, "switching", "fault", CONTROLLER_LOST)
 
@@ -28,10 +28,13 @@ def describe_radio(radio: RadioService, state: State | None = None) -> dict[str,
         "paths": client.identity.paths if client else (),
         "state": state.as_dict(),
         "words": {
-            "reason": _reason_words(state),
-            "fault": _fault_words(state),
-            "warnings": [WARNINGS.get(code, code) for code in state.warnings],
+            "reason": wording.reason_words(state),
+            "fault": wording.fault_words(state),
+            "warnings": wording.warning_words(state, with_alarm=True),
         },
+        "verdict": asdict(wording.verdict_of(state)),
+        "alarm": wording.alarm_words(state),
+        "counts": _counts(state),
         "sources": [
             {
                 "name": source.name,
@@ -51,7 +54,7 @@ def narrate(before: State, after: State) -> Iterator[str]:
     if not is_connected(after):
         return
     if after.fault != before.fault:
-        yield f"fault: {_fault_words(after)}" if after.fault else "fault cleared"
+        yield f"fault: {wording.fault_words(after)}" if after.fault else "fault cleared"
     if (after.source == "manual") != (before.source == "manual"):
         yield "manual selection" if after.source == "manual" else "automatic selection"
     if after.band is not None and after.band != before.band:
@@ -59,19 +62,22 @@ def narrate(before: State, after: State) -> Iterator[str]:
     if _held(after) and _held(after) != _held(before):
         yield f"{after.pending} held until the radio unkeys"
     if after.reason != before.reason and after.reason not in _NO_NEWS:
-        yield f"transmit inhibited: {_reason_words(after)}"
-    for code in after.warnings:
-        if code not in before.warnings:
-            yield f"warning: {WARNINGS.get(code, code)}"
+        # RF outlasts an inhibit by a moment. If it goes on, the alarm tells of it.
+        yield str(wording.verdict_of(replace(after, rf=False)))
+    standing = wording.warning_words(before)
+    for words in wording.warning_words(after):
+        if words not in standing:
+            yield f"warning: {words}"
+    if (alarm := wording.alarm_words(after)) and alarm != wording.alarm_words(before):
+        yield f"ALARM: {alarm}"
 
 
 def _held(state: State) -> str | None:
     return state.pending if state.keyed and state.fault is None else None
 
 
-def _reason_words(state: State) -> str | None:
-    return state.reason and _REASONS.get(state.reason, state.reason)
-
-
-def _fault_words(state: State) -> str | None:
-    return None if state.fault is None else f"{state.fault.cause}; {state.fault.remedy}"
+def _counts(state: State) -> list[str]:
+    if not is_connected(state):
+        return []
+    counts = [f"changes {state.changes}", f"held {state.deferred}", wording.hot_switch_words(state)]
+    return [*counts, f"unsafe overs {state.unsafe_overs}"] if state.unsafe_overs else counts

@@ -1,6 +1,7 @@
 // Hands the service's messages to the cards, and shows the state of the link.
 
 import { element, setText } from "./dom.js";
+import { withdrawQuestion } from "./question.js";
 import { RadioCard } from "./radio.js";
 import { follow, recallToken, request, useToken } from "./service.js";
 
@@ -24,7 +25,7 @@ function showLink(link, problem = "") {
   byId("token-form").hidden = link !== "locked";
   if (link === "live") return;
   document.title = `${LINK_WORDS[link]} · nbpf`;
-  byId("bypass-dialog").close();
+  withdrawQuestion();
   for (const card of cards.values()) card.showLost();
 }
 

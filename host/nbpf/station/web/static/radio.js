@@ -2,10 +2,17 @@
 
 import { DemoControls } from "./demo.js";
 import { button, element, setEnabled, setItems, setText, showingRefusal } from "./dom.js";
+import { ask } from "./question.js";
 import { ResponsePlot } from "./response.js";
 import { request } from "./service.js";
 import { Timeline } from "./timeline.js";
 import * as words from "./words.js";
+
+const NO_SERVICE = {
+  level: "unknown",
+  headline: "transmit state not known",
+  detail: "no contact with nbpf; the controller may still be allowing transmit",
+};
 
 export class RadioCard {
   summary = "";
@@ -24,14 +31,14 @@ export class RadioCard {
     this.#demo = demo ? new DemoControls(this.#part(".demo"), name) : null;
     this.#part(".auto").onclick = () => this.#select("auto");
     this.#part(".bypass").onclick = () => this.#confirmBypass();
-    this.#part(".clear").onclick = () => this.#command("clear", {});
+    this.#part(".clear").onclick = () => this.#clear();
   }
 
   show(radio) {
     const { state, connected } = radio;
-    this.summary = `${state.band ?? "–"}${state.keyed ? " TX" : ""}`;
+    this.summary = `${radio.alarm ? "ALARM " : ""}${state.band ?? "–"}${state.keyed ? " TX" : ""}`;
     const flags = {
-      "is-allowed": state.tx_allowed,
+      "has-alarm": radio.alarm,
       "is-keyed": state.keyed,
       "is-manual": state.source === "manual",
       "has-pending": state.pending,
@@ -39,20 +46,19 @@ export class RadioCard {
     };
     for (const [name, on] of Object.entries(flags)) this.root.classList.toggle(name, Boolean(on));
     this.#showDisplay(radio);
-    if (state.tx_allowed) this.#showVerdict("Transmit allowed", "");
-    else this.#showVerdict("Transmit inhibited", radio.words.fault ?? radio.words.reason ?? "");
+    this.#showVerdict(radio.verdict);
+    this.#write(".alarm", radio.alarm ? `ALARM: ${radio.alarm}` : "");
     this.#showButtons(radio);
     setItems(this.#part(".warnings"), words.warningWords(radio).map((text) => element("li", "", text)));
     setItems(this.#part(".sources"), radio.sources.map(sourceItem));
-    this.#write(".counts", connected ? words.countWords(state) : "");
-    this.response.show(state.band, state.tx_hz);
+    this.#write(".counts", radio.counts.join(" · "));
+    this.response.show(connected ? state.band : undefined, state.tx_hz);
     this.#demo?.show(state);
   }
 
   // An old "allowed" must not stand, even in grey.
   showLost() {
-    this.root.classList.remove("is-allowed");
-    this.#showVerdict("Not known", "There is no contact with nbpf");
+    this.#showVerdict(NO_SERVICE);
     setEnabled(this.#part(".controls"), false);
     this.#demo?.showLost();
   }
@@ -68,9 +74,10 @@ export class RadioCard {
     this.#write(".keyed", !connected ? "–" : state.keyed ? "TX" : "RX");
   }
 
-  #showVerdict(verdict, reason) {
-    this.#write(".verdict strong", verdict);
-    this.#write(".reason", words.sentence(reason));
+  #showVerdict({ level, headline, detail }) {
+    this.#part(".verdict").dataset.level = level;
+    this.#write(".verdict strong", words.sentence(headline));
+    this.#write(".reason", words.sentence(detail));
   }
 
   #showButtons({ state, connected, paths }) {
@@ -90,22 +97,44 @@ export class RadioCard {
   }
 
   #confirmBypass() {
-    const dialog = document.getElementById("bypass-dialog");
-    setText(dialog.querySelector("h2"), `Bypass the filters of ${this.#name}?`);
-    dialog.querySelector("form").onsubmit = ({ submitter }) => {
-      if (submitter.value === "bypass") this.#select("bypass");
+    const question = {
+      title: `Bypass the filters of ${this.#name}?`,
+      risk: "Its receiver will have no band-pass filter. A transmitter nearby can destroy it.",
+      no: "Keep the filters",
+      yes: "Bypass",
     };
-    dialog.showModal();
+    ask(question, () => this.#select("bypass"));
+  }
+
+  // The service says whether this clear would free a band: the page's own news could be late.
+  #clear() {
+    this.#showingRefusal(async () => {
+      try {
+        await this.#post("clear?ask=true");
+      } catch (error) {
+        if (error.answer?.code !== "frees_band") throw error;
+        const question = {
+          title: `Free another radio's band for ${this.#name}?`,
+          risk: error.answer.message,
+          no: "Keep waiting",
+          yes: "It is switched off",
+        };
+        ask(question, () => this.#showingRefusal(() => this.#post("clear")));
+      }
+    });
   }
 
   #select(choice) {
-    this.#command("select", { choice });
+    this.#showingRefusal(() => this.#post("select", { choice }));
   }
 
   // The reply is not shown: it could be older than what the WebSocket has brought meanwhile.
-  #command(action, body) {
-    const route = `radios/${encodeURIComponent(this.#name)}/${action}`;
-    showingRefusal(this.#part(".controls .refusal"), () => request(route, body));
+  #post(action, body = {}) {
+    return request(`radios/${encodeURIComponent(this.#name)}/${action}`, body);
+  }
+
+  #showingRefusal(command) {
+    showingRefusal(this.#part(".controls .refusal"), command);
   }
 
   #part(selector) {

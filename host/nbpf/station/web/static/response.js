@@ -28,6 +28,7 @@ export class ResponsePlot {
     this.#draw();
   }
 
+  // `band` is undefined while it is not known.
   show(band, freqHz) {
     if (band === this.#band && freqHz === this.#freqHz) return;
     this.#band = band;
@@ -53,7 +54,8 @@ export class ResponsePlot {
     }
     if (!response) {
       const designable = this.#band && this.#band !== "bypass";
-      setText(caption, designable ? `the design has no ${this.#band} filter` : "no filter in circuit");
+      const otherwise = this.#band === undefined ? "" : "no filter in circuit";
+      setText(caption, designable ? `the design has no ${this.#band} filter` : otherwise);
       this.#svg.replaceChildren(...shapes);
       return;
     }

@@ -49,7 +49,7 @@ export async function request(route, body, timeoutMs = REQUEST_MS) {
     throw new Error("No answer from nbpf: look at the display before you try again.");
   }
   if (reply.ok) return answer;
-  throw Object.assign(new Error(`Refused: ${answer.message}`), { status: reply.status });
+  throw Object.assign(new Error(`Refused: ${answer.message}`), { status: reply.status, answer });
 }
 
 // Runs for ever. `askToken(refused)` resolves when there is a new token to try.

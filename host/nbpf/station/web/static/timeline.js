@@ -1,4 +1,4 @@
-// Key, inhibit and coils against time, with the present at the right.
+// Keying, refusals to transmit and coils against time, with the present at the right.
 
 import { shape } from "./dom.js";
 
@@ -10,11 +10,12 @@ const PITCH_PX = 31;
 const THINNEST_PX = 2; // a change takes milliseconds, and must still be seen
 const CHARACTER_PX = 7;
 const MOVING = "moving";
+const UNKNOWN = "unknown";
 
 // What each lane draws for a sample; nothing if that is false or null.
 const LANES = [
   ["key", (sample) => sample.keyed],
-  ["inhibit", (sample) => !sample.tx_allowed],
+  ["refused", (sample) => !sample.tx_allowed],
   ["coils", (sample) => sample.band ?? (sample.pending && MOVING)],
 ];
 
@@ -65,7 +66,7 @@ export class Timeline {
   #spans(valueOf) {
     const spans = [];
     for (const sample of this.#samples) {
-      const value = sample.connected && valueOf(sample);
+      const value = sample.connected ? valueOf(sample) : UNKNOWN;
       const last = spans.at(-1);
       if (last?.value === value) continue;
       if (last) last.toS = sample.time_s;
@@ -77,9 +78,9 @@ export class Timeline {
 
 function bar(lane, value, left, right, y) {
   const width = Math.max(THINNEST_PX, right - left);
-  const kind = value === MOVING ? MOVING : lane;
+  const kind = value === MOVING || value === UNKNOWN ? value : lane;
   const shapes = [shape("rect", { class: kind, x: right - width, y, width, height: LANE_PX })];
-  if (kind === "coils" && width > (value.length + 1) * CHARACTER_PX) {
+  if ((kind === "coils" || kind === UNKNOWN) && width > (value.length + 1) * CHARACTER_PX) {
     shapes.push(shape("text", { class: "path-name", x: left + 4, y: y + LANE_PX / 2 }, value));
   }
   return shapes;

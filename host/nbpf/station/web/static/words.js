@@ -1,4 +1,4 @@
-// A radio's state in the panel's words. Reasons, faults and warnings come worded from the service.
+// A radio's state in the panel's words. The verdict, alarm, counts and warnings come worded from the service.
 
 const CHOOSERS = {
   manual: "chosen by hand",
@@ -21,11 +21,12 @@ export function chooserWords({ source }) {
 }
 
 export function pendingWords({ connected, state }) {
-  if (!connected) return "No controller";
+  if (!connected) return "No controller: the filter is not known";
   if (state.pending) {
     if (state.fault) return `→ ${state.pending} waits for Clear`;
     return state.keyed ? `→ ${state.pending} held until unkeyed` : `→ Switching to ${state.pending}`;
   }
+  if (state.warnings?.includes("outputs_unknown")) return "The filter is not known";
   if (!state.band) return "No filter in circuit";
   const inCircuit = state.band === "bypass" ? "Unfiltered" : "In circuit";
   return state.rx_band ? `${inCircuit}; receive filter ${state.rx_band}` : inCircuit;
@@ -35,8 +36,8 @@ export function receiveWords({ tx_hz, rx_hz }) {
   return rx_hz && rx_hz !== tx_hz ? `RX ${megahertz(rx_hz)}` : "";
 }
 
-export function warningWords({ state, words, cross_band_split }) {
-  const warnings = words.warnings.map(sentence);
+export function warningWords({ state, words, alarm, cross_band_split }) {
+  const warnings = words.warnings.filter((text) => !alarm?.startsWith(text)).map(sentence);
   if (cross_band_split) {
     const risk = state.rx_band ? "" : ", so it is behind the wrong filter";
     warnings.unshift(`Cross-band split: the receiver is on another band${risk}`);
@@ -44,8 +45,4 @@ export function warningWords({ state, words, cross_band_split }) {
   if (state.band === "bypass") warnings.unshift("Bypass: no band-pass filter protects the receiver");
   if (state.choices?.length) warnings.push(`Choose ${state.choices.join(" or ")}`);
   return warnings;
-}
-
-export function countWords(state) {
-  return `changes ${state.changes} · held ${state.deferred} · hot switches ${state.hot_switches}`;
 }
