@@ -9,8 +9,10 @@ import sys
 import pytest
 
 from nbpf.boards.console import work_radio
+from nbpf.boards.narrator import Narrator
 from nbpf.boards.simulator import Simulator
 from nbpf.boards.wires import Signal
+from nbpf.profiles import load_profile
 from nbpf_core.errors import NbpfError
 from nbpf_core.interlock import Interlock
 from tests.boards.test_sim_server import connect, hear
@@ -37,6 +39,9 @@ def test_the_demo_crosses_the_bands_holds_a_change_and_inhibits(capsys):
     assert [what.split()[0] for what in tour if "transmit allowed" in what] == BANDS
     steps = ["RF flows", "holds the change to 40m", "RF ends", "switching to 40m", "40m in circuit"]
     assert [step for what in held for step in steps if what.startswith(step)] == steps
+    assert not any("inhibited" in what for what in tour + held)  # there is no wire yet
+    assert sum(what.startswith("ALARM") for what in held) == 1
+    assert not any("ALARM" in what for what in outside)
     assert "transmit inhibited: no filter covers the transmit frequency" in outside
     assert "key down" in outside
     assert "RF flows" not in outside
@@ -103,3 +108,20 @@ def test_band_data_is_typed_as_a_code_or_a_band(typed, code):
 def test_bad_typing_is_refused(typed):
     with pytest.raises(NbpfError, match=r"0 to 15|type key"):
         work_radio(Simulator(), typed)
+
+
+def test_the_foot_switch_is_typed_and_narrated():
+    simulator = Simulator(load_profile("pico-ptt"))
+    moments = []
+    Narrator(simulator, moments.append)
+    for band, typed in [("20m", "release"), ("20m", "press"), ("40m", "press"), ("40m", "release")]:
+        work_radio(simulator, typed)
+        simulator.send(f"radio band={band} ptt=0\n".encode())
+        simulator.run_ms(100)
+    assert [moment.what for moment in moments if "PTT" in moment.what] == [
+        "presses PTT",
+        "passes PTT on to the radio",
+        "releases the radio's PTT",
+        "blocks PTT: release it, then press again",
+        "releases PTT",
+    ]

@@ -71,6 +71,7 @@ def test_routed_ptt_is_shown():
     blocked = render.state_line(State.from_wire(READY | {"ptt": "blocked"}))
     assert "press again" in blocked
     assert "allowed" not in blocked
+    assert "| PTT blocked |" in render.state_line(State.from_wire(REFUSED | {"ptt": "blocked"}))
 
 
 def test_a_lost_controller_is_not_known():
@@ -105,3 +106,30 @@ async def test_each_unsafe_over_is_one_warning_in_the_log(tmp_path, capfd, caplo
     assert [record.levelno for record in caplog.records] == [logging.WARNING] * 2
     assert (tmp_path / "log").read_text("utf-8").count("left: warning: ALARM") == 2
     assert capfd.readouterr().err.count("left: warning: ALARM") == 2
+
+
+def logged(tmp_path, *states):
+    with Output(as_json=True, log=tmp_path / "log") as output:
+        radio = RadioService([], nbpf.connect)
+        output.listen_to(radio, named=False)
+        for state in states:
+            publish(radio, **state)
+    return (tmp_path / "log").read_text("utf-8")
+
+
+@in_event_loop
+async def test_an_alarm_that_came_and_went_out_of_contact_is_logged(tmp_path):
+    lost = lost_state().as_dict()
+    counts = [READY | {"unsafe_overs": count} for count in (1, 3, 3, 0)]  # the last is a restart
+    log = logged(tmp_path, *(state for each in counts for state in (each, lost)))
+    (alarm,) = (line for line in log.splitlines() if "ALARM" in line)
+    assert alarm.endswith(": 2 (3 so far)")
+
+
+@in_event_loop
+async def test_morse_in_spite_of_the_inhibit_is_logged_once(tmp_path):
+    refused = REFUSED | {"inhibit": "wire", "reason": "band_in_use"}
+    log = logged(tmp_path, *(refused | {"rf": on, "keyed": on} for on in [False, True] * 5))
+    before, during = log.splitlines()
+    assert "transmit inhibited" in before
+    assert "RF is still present" in during

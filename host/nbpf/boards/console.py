@@ -4,7 +4,9 @@ from nbpf.boards.simulator import Simulator
 from nbpf_core.bands import is_digits, parse_band, quoted
 from nbpf_core.errors import NbpfError
 
-COMMANDS = "key, unkey, bcd CODE or BAND (bcd 5, bcd 20m), counts, quit"
+COMMANDS = (
+    "key, unkey, press, release (the foot switch), bcd CODE or BAND (bcd 5, bcd 20m), counts, quit"
+)
 
 
 def work_radio(simulator: Simulator, command: str) -> None:
@@ -13,6 +15,10 @@ def work_radio(simulator: Simulator, command: str) -> None:
             simulator.radio.set_key(True)
         case ["unkey"]:
             simulator.radio.set_key(False)
+        case ["press"]:
+            simulator.radio.set_ptt(True)
+        case ["release"]:
+            simulator.radio.set_ptt(False)
         case ["bcd", *words] if words:
             simulator.radio.set_bcd(_bcd_code(simulator, "".join(words)))
         case _:

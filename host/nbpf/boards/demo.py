@@ -1,5 +1,6 @@
 """A short scripted visit to the simulated station."""
 
+import json
 from dataclasses import dataclass, field
 
 from nbpf.boards.monitor import Monitor
@@ -50,7 +51,10 @@ def play() -> tuple[list[Scene], Monitor]:
     key(False)
 
     scenes.append(Scene("Outside every band, the filter stays and transmit is inhibited"))
-    simulator.radio.wire_inhibit(True)
+    settings = simulator.settings | {"inhibit_wired": True}
+    simulator.send(f"clear\nconfig {json.dumps(settings)}\n".encode())
+    simulator.run_ms(100)
+    scenes[-1].timeline.clear()  # storing a setting is not what this scene shows
     narrator.say("radio", "now has its inhibit input wired to the controller")
     tune(9500)
     key(True)

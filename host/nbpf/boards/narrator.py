@@ -2,13 +2,19 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 from nbpf.boards.simulator import Simulator
 from nbpf.boards.wires import Signal
-from nbpf_core.reasons import REASONS
+from nbpf_core.reasons import REASONS, WARNINGS
 from nbpf_core.state import describe
 
-_RADIO_EDGES = {Signal.KEY: ("key up", "key down"), Signal.RF: ("RF ends", "RF flows")}
+_EDGES = {
+    Signal.KEY: ("radio", "key up", "key down"),
+    Signal.RF: ("radio", "RF ends", "RF flows"),
+    Signal.PTT_IN: ("operator", "releases PTT", "presses PTT"),
+    Signal.PTT_OUT: ("controller", "releases the radio's PTT", "passes PTT on to the radio"),
+}
 
 
 @dataclass(frozen=True)
@@ -29,6 +35,7 @@ class Narrator:
         self._tell = tell
         self._verdict = self._held = ""
         self._was_allowed = False
+        self._notices: list[str] = []
         self._hot_switches = simulator.monitor.hot_switches
         simulator.wires.watch(self._on_edge)
         simulator.on_change = self._on_change
@@ -37,8 +44,9 @@ class Narrator:
         self._tell(Moment(self._simulator.clock.now_us / 1000, who, what))
 
     def _on_edge(self, _: int, signal: Signal, level: int) -> None:
-        if signal in _RADIO_EDGES:
-            self.say("radio", _RADIO_EDGES[signal][level])
+        if signal in _EDGES:
+            who, *edges = _EDGES[signal]
+            self.say(who, edges[level])
         elif signal is Signal.BCD:
             self.say("radio", f"band data is BCD {level}")
         elif signal is Signal.OUTPUTS:
@@ -58,9 +66,6 @@ class Narrator:
         ]
         return " and ".join(paths) or "no path"
 
-    def _is_wired(self) -> bool:
-        return self._simulator.radio._inhibit_wired
-
     def _on_change(self) -> None:
         state = describe(self._simulator.controller)
         if state["tx_allowed"]:
@@ -68,7 +73,7 @@ class Narrator:
         elif fault := state["fault"]:
             verdict = f"fault: {fault['cause']}; {fault['remedy']}"
         else:
-            refusal = "transmit inhibited" if self._is_wired() else "do not transmit"
+            refusal = "transmit inhibited" if state["inhibit"] == "wire" else "do not transmit"
             verdict = f"{refusal}: {REASONS[state['reason']]}"
         held = state["pending"] if state["keyed"] and state["reason"] != "switching" else None
         if held and held != self._held:
@@ -79,3 +84,18 @@ class Narrator:
             self.say("controller", verdict)
         self._verdict, self._held = verdict, held or ""
         self._was_allowed = state["tx_allowed"]
+        told, self._notices = self._notices, self._standing_notices(state)
+        for notice in self._notices:
+            if notice not in told:
+                self.say("controller", notice)
+
+    def _standing_notices(self, state: dict[str, Any]) -> list[str]:
+        notices = [
+            f"ALARM: {WARNINGS[code]} ({state['unsafe_overs']} so far)"
+            if code == "unsafe_transmit"
+            else f"warning: {WARNINGS[code]}"
+            for code in state["warnings"]
+        ]
+        if state.get("ptt") == "blocked" and self._simulator.wires[Signal.PTT_IN]:
+            notices.append("blocks PTT: release it, then press again")
+        return notices

@@ -71,7 +71,7 @@ def clear(
         bool, typer.Option("--yes", "-y", help="Free another radio's band without asking.")
     ] = False,
 ) -> None:
-    """Clear a fault or an alarm, and confirm that a silent radio is unkeyed.
+    """Clear a fault or alarm; confirm that a silent radio is unkeyed.
 
     On a radio that is waiting for another whose controller is out of contact, it frees that
     radio's band. At a terminal it asks first.

@@ -52,6 +52,8 @@ def state_line(state: State) -> str:
         parts.append(f"by {_source_words(state)}")
     if state.keyed:
         parts.append("keyed")
+    if state.ptt in ("waiting", "blocked") and not state.tx_allowed:
+        parts.append(f"PTT {state.ptt}")
     parts.append(str(wording.verdict_of(state)))
     parts += [f"warning: {words}" for words in wording.warning_words(state)]
     return printable(" | ".join(parts))

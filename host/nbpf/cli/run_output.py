@@ -15,7 +15,7 @@ from nbpf.cli.run_printer import log_printer, stream_printer
 from nbpf.station.listeners import PermitGrace
 from nbpf.station.service import RadioService
 from nbpf.station.state import State
-from nbpf.station.wording import alarm_words
+from nbpf.station.wording import AlarmWatch
 
 _MAX_REPEATS = 10
 _REPEAT_WINDOW_S = 600
@@ -62,9 +62,7 @@ class Output(contextlib.ExitStack):
             record = _on_change(lambda line: self.record(prefix + line))
             # Morse would fill the log, so keying counts only while it holds a change.
             radio.state_listeners.append(
-                lambda state: record(
-                    state if state.pending else replace(state, keyed=False, rf=False)
-                )
+                lambda state: record(state if state.pending else replace(state, keyed=False))
             )
 
 
@@ -103,27 +101,31 @@ def _stamped(text: str) -> str:
 
 def _on_alarm(prefix: str) -> Callable[[State], None]:
     """A listener that logs a warning for each unsafe transmission."""
-    last = None
+    watch = AlarmWatch()
 
     def listen(state: State) -> None:
-        nonlocal last
-        alarm = alarm_words(state)
-        if alarm is not None and alarm != last:
+        if alarm := watch.news(state):
             logging.getLogger("nbpf").warning("%swarning: ALARM: %s", prefix, alarm)
-        last = alarm
 
     return listen
 
 
 def _on_change(print_line: Callable[[str], None]) -> Callable[[State], None]:
-    """A listener that prints a line for each change, but not for each turn of the dial."""
+    """A listener that prints a line for each change, but not for each turn of the dial.
+
+    RF that comes and goes in spite of an inhibit gets one line, not one for each dit.
+    """
     last = None
+    printed: set[str] = set()  # since the last change other than RF
 
     def listen(state: State) -> None:
         nonlocal last
-        gist = render.state_line(replace(state, tx_hz=None))
+        gist = render.state_line(replace(state, tx_hz=None, rf=False))
         if gist != last:
             last = gist
+            printed.clear()
+        if (line := render.state_line(replace(state, tx_hz=None))) not in printed:
+            printed.update((gist, line))
             print_line(render.state_line(state))
 
     return PermitGrace(listen)

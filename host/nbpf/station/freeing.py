@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from nbpf.station import devices
 from nbpf.station.client import DEFAULT_TIMEOUT_S, Client
 from nbpf.station.coordinator_ledger import Ledger, ledger_path
-from nbpf.station.coordinator_view import view_of
+from nbpf.station.coordinator_view import Span, view_of
 from nbpf.station.share_files import read_shares
 from nbpf.station.state import State
 from nbpf_core.bands import BYPASS
@@ -27,7 +27,7 @@ def freeing_risk(state: State, absent: Sequence[str]) -> str | None:
         return None
     if view.wants_bypass:
         risk = "transmitting. Clear lets this radio's receiver go unfiltered beside it"
-    elif view.wanted is None or view.order.span is not None:
+    elif view.wanted is None or _covers(view.order.span, view.wanted):
         return None
     elif view.order.denial == "unfiltered_receiver":
         risk = "listening with no filter. Clear lets this radio transmit beside it"
@@ -40,6 +40,11 @@ def freeing_risk(state: State, absent: Sequence[str]) -> str | None:
         f"still be {risk}, which can destroy a receiver. "
         f"First switch off {' and '.join(absent)}: the radio itself, not only its controller."
     )
+
+
+def _covers(held: Span | None, wanted: Span) -> bool:
+    """Just after a band change, the permit held is still that of the old band."""
+    return held is not None and held[0] <= wanted[0] and wanted[1] <= held[1]
 
 
 def absent_neighbours(client: Client) -> list[str]:

@@ -21,7 +21,7 @@ _STILL_RUNNING = "no contact with the controller, which may still be allowing tr
 _BAND_DOUBTS = ("source_silent", "no_source", "bypass_kept", "band_data_differs")
 _PTT_WORDS = {
     "idle": "not pressed",
-    "waiting": "pressed, and waiting for a filter change or the amplifier",
+    "waiting": "pressed, but not yet passed on to the radio",
     "on": "passed on to the radio",
     "blocked": "blocked: release it, then press again",
 }
@@ -98,6 +98,26 @@ def alarm_words(state: State) -> str | None:
         return None
     words = WARNINGS.get(UNSAFE_TRANSMIT, UNSAFE_TRANSMIT)
     return f"{words} ({state.unsafe_overs} so far)" if state.unsafe_overs else words
+
+
+class AlarmWatch:
+    """Finds the unsafe transmissions in one radio's states, so that each is told once."""
+
+    def __init__(self) -> None:
+        self._alarm: str | None = None
+        self._count: int | None = None
+
+    def news(self, state: State) -> str | None:
+        if state.reason == CONTROLLER_LOST:
+            return None
+        told, counted = self._alarm, self._count
+        self._alarm, self._count = alarm_words(state), state.unsafe_overs
+        if self._alarm is not None:
+            return None if self._alarm == told else self._alarm
+        # An alarm can come and go while the computer sleeps, but the count stays.
+        if counted is not None and (missed := (state.unsafe_overs or 0) - counted) > 0:
+            return f"unsafe overs while nbpf was not listening: {missed} ({self._count} so far)"
+        return None
 
 
 def ptt_words(state: State) -> str | None:

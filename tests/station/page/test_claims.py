@@ -7,6 +7,7 @@ from selenium.webdriver import Keys
 
 from nbpf.boards.wires import Signal
 from nbpf.cli.web_demo import SimulatedRadio
+from nbpf.profiles import load_profile
 from nbpf.station import coordinator
 from nbpf.station.sources import Outage, Reading
 from tests.station.page.panel import backstage
@@ -123,3 +124,51 @@ def test_auto_with_the_source_down_is_not_green(panel, news, stage, choice, advi
     assert verdict_colour(panel) != green
     news.append(news[0])
     panel.until(lambda: (panel.text(".band"), verdict_colour(panel)) == ("20m", green))
+
+
+def route_ptt(panel, stage, **settings):
+    """Returns the simulated controller, restarted with PTT passing through it."""
+    stage.station.hub.radios["left"].client.set_config(load_profile("pico-ptt") | settings)
+    panel.sees(".ptt", "PTT IDLE")
+    panel.sees(".verdict", "Transmit allowed")
+    return stage.station.radios["left"].server
+
+
+def test_routed_ptt_is_shown_and_not_called_an_inhibit(panel, stage):
+    panel.open(stage.serve())
+    assert not panel.all(".ptt")[0].is_displayed()
+    server = route_ptt(panel, stage)
+    server.set_ptt(True)
+    panel.sees(".ptt", "PTT ON")
+    panel.button("7.074").click()
+    panel.sees(".ptt", "PTT BLOCKED")
+    panel.sees(".band", "40m")
+    panel.sees(".verdict", "Release it, then press again")
+    assert "PTT blocked" in panel.text("#events")
+    server.set_ptt(False)
+    panel.sees(".verdict", "Transmit allowed")
+    panel.button("50.313").click()
+    panel.sees(".verdict", "No filter covers")
+    assert "VOX" in panel.text(".verdict")
+    assert "inhibited" not in panel.text(".radio")
+
+
+def test_the_time_limit_and_a_stall_stand_until_clear(panel, stage):
+    panel.open(stage.serve())
+    server = route_ptt(panel, stage, max_transmit_s=10)
+    with server.paused() as simulator:
+        simulator.hang()
+        simulator.run_ms(100)
+        simulator.recover()
+    panel.sees(".warnings", "stood still")
+    panel.sees(".verdict", "Transmit allowed")
+    with server.paused() as simulator:
+        simulator.radio.set_ptt(True)
+        simulator.run_ms(10_500)
+        simulator.radio.set_ptt(False)
+        simulator.run_ms(100)
+    panel.sees(".verdict", "raise max_transmit_s")
+    assert panel.text(".verdict strong") == "Do not transmit"
+    panel.button("Clear").click()
+    panel.sees(".verdict", "Transmit allowed")
+    assert "stood still" not in panel.text(".warnings")

@@ -3,6 +3,8 @@
 import asyncio
 
 from nbpf.cli.web_demo import demo_station
+from nbpf.station.freeing import freeing_risk
+from nbpf.station.state import State
 from tests.station.live import running
 from tests.station.sources.coroutines import in_event_loop
 from tests.station.waiting import until
@@ -29,3 +31,11 @@ async def test_with_ask_it_is_refused_and_without_it_frees_the_band():
             assert right.state.reason == "band_in_use"
             assert (await station.ask("POST", CLEAR))[0] == 200
             await until(lambda: right.state.tx_allowed)
+
+
+def test_it_asks_while_the_permit_is_still_that_of_the_band_before():
+    permit = {"held_hz": [7_000_000, 7_300_000], "needed_hz": [14_074_000, 14_074_000]}
+    permit |= dict.fromkeys(["may_bypass", "unfiltered", "wants_bypass", "falls_to_bypass"], False)
+    wire = {"seq": 1, "band": "20m", "pending": None, "keyed": False, "tx_allowed": False}
+    wire |= {"reason": "no_permit", "permit": permit | {"denial": "no_permit"}}
+    assert "Clear frees 20m" in freeing_risk(State.from_wire(wire), ["left"])

@@ -8,6 +8,7 @@ from itertools import chain, count
 
 from nbpf.station.state import State
 from nbpf.station.web.views import UNKNOWN, is_connected, narrate
+from nbpf.station.wording import AlarmWatch
 
 EVENTS_PER_RADIO = 100
 SAMPLES_PER_RADIO = 500
@@ -28,6 +29,7 @@ class History:
         self._timeline = _Log(SAMPLES_PER_RADIO)
         self._samples: dict[str, dict[str, object]] = {}
         self._narrated: dict[str, State] = {}
+        self._alarms: dict[str, AlarmWatch] = defaultdict(AlarmWatch)
 
     def now_s(self) -> float:
         return round(self._epoch_s + time.monotonic(), 3)
@@ -43,6 +45,8 @@ class History:
     def add_news(self, radio: str, state: State) -> None:
         for text in narrate(self._narrated.get(radio, UNKNOWN), state):
             self.add_message(radio, text)
+        if alarm := self._alarms[radio].news(state):
+            self.add_message(radio, f"ALARM: {alarm}")
         self._narrated[radio] = state
 
     def whole(self) -> dict[str, list[str]]:

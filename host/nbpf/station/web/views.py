@@ -1,7 +1,7 @@
 """A radio as the API shows it, and its changes as lines for people."""
 
 from collections.abc import Iterator
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from typing import Any
 
 from nbpf.station import wording
@@ -31,6 +31,7 @@ def describe_radio(radio: RadioService, state: State | None = None) -> dict[str,
             "reason": wording.reason_words(state),
             "fault": wording.fault_words(state),
             "warnings": wording.warning_words(state, with_alarm=True),
+            **({"ptt": wording.ptt_words(state)} if state.ptt else {}),
         },
         "verdict": asdict(wording.verdict_of(state)),
         "alarm": wording.alarm_words(state),
@@ -62,14 +63,13 @@ def narrate(before: State, after: State) -> Iterator[str]:
     if _held(after) and _held(after) != _held(before):
         yield f"{after.pending} held until the radio unkeys"
     if after.reason != before.reason and after.reason not in _NO_NEWS:
-        # RF outlasts an inhibit by a moment. If it goes on, the alarm tells of it.
-        yield str(wording.verdict_of(replace(after, rf=False)))
+        yield str(wording.verdict_of(after))
+    if after.ptt == "blocked" and before.ptt != "blocked":
+        yield f"PTT {wording.ptt_words(after)}"
     standing = wording.warning_words(before)
     for words in wording.warning_words(after):
         if words not in standing:
             yield f"warning: {words}"
-    if (alarm := wording.alarm_words(after)) and alarm != wording.alarm_words(before):
-        yield f"ALARM: {alarm}"
 
 
 def _held(state: State) -> str | None:

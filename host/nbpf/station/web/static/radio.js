@@ -46,6 +46,7 @@ export class RadioCard {
     };
     for (const [name, on] of Object.entries(flags)) this.root.classList.toggle(name, Boolean(on));
     this.#showDisplay(radio);
+    this.#showPtt(radio);
     this.#showVerdict(radio.verdict);
     this.#write(".alarm", radio.alarm ? `ALARM: ${radio.alarm}` : "");
     this.#showButtons(radio);
@@ -72,6 +73,14 @@ export class RadioCard {
     this.#write(".pending", words.pendingWords(radio));
     this.#write(".mode", !connected ? "–" : state.source === "manual" ? "MANUAL" : "AUTO");
     this.#write(".keyed", !connected ? "–" : state.keyed ? "TX" : "RX");
+  }
+
+  #showPtt({ state, words: { ptt } }) {
+    const lamp = this.#part(".ptt");
+    lamp.hidden = !ptt;
+    lamp.title = words.sentence(ptt ?? "");
+    lamp.dataset.ptt = state.ptt ?? "";
+    this.#write(".ptt", `PTT ${state.ptt ?? ""}`.toUpperCase());
   }
 
   #showVerdict({ level, headline, detail }) {
