@@ -144,7 +144,7 @@ def test_routed_ptt_is_shown_and_not_called_an_inhibit(panel, stage):
     panel.sees(".ptt", "PTT BLOCKED")
     panel.sees(".band", "40m")
     panel.sees(".verdict", "Release it, then press again")
-    assert "PTT blocked" in panel.text("#events")
+    assert panel.text("#events").count("PTT blocked") == 1
     server.set_ptt(False)
     panel.sees(".verdict", "Transmit allowed")
     panel.button("50.313").click()
@@ -167,7 +167,7 @@ def test_the_time_limit_and_a_stall_stand_until_clear(panel, stage):
         simulator.run_ms(10_500)
         simulator.radio.set_ptt(False)
         simulator.run_ms(100)
-    panel.sees(".verdict", "raise max_transmit_s")
+    panel.sees(".verdict", "press Clear; for longer overs, raise max_transmit_s")
     assert panel.text(".verdict strong") == "Do not transmit"
     panel.button("Clear").click()
     panel.sees(".verdict", "Transmit allowed")

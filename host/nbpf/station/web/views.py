@@ -64,7 +64,7 @@ def narrate(before: State, after: State) -> Iterator[str]:
         yield f"{after.pending} held until the radio unkeys"
     if after.reason != before.reason and after.reason not in _NO_NEWS:
         yield str(wording.verdict_of(after))
-    if after.ptt == "blocked" and before.ptt != "blocked":
+    if after.ptt == "blocked" and before.ptt not in (None, "blocked"):  # it starts blocked
         yield f"PTT {wording.ptt_words(after)}"
     standing = wording.warning_words(before)
     for words in wording.warning_words(after):

@@ -48,7 +48,7 @@ export class RadioCard {
     this.#showDisplay(radio);
     this.#showPtt(radio);
     this.#showVerdict(radio.verdict);
-    this.#write(".alarm", radio.alarm ? `ALARM: ${radio.alarm}` : "");
+    this.#write(".alarm", radio.alarm ? words.advice(`ALARM: ${radio.alarm}`) : "");
     this.#showButtons(radio);
     setItems(this.#part(".warnings"), words.warningWords(radio).map((text) => element("li", "", text)));
     setItems(this.#part(".sources"), radio.sources.map(sourceItem));
@@ -86,7 +86,7 @@ export class RadioCard {
   #showVerdict({ level, headline, detail }) {
     this.#part(".verdict").dataset.level = level;
     this.#write(".verdict strong", words.sentence(headline));
-    this.#write(".reason", words.sentence(detail));
+    this.#write(".reason", words.advice(detail));
   }
 
   #showButtons({ state, connected, paths }) {

@@ -16,8 +16,13 @@ export function sentence(text) {
   return text.charAt(0).toUpperCase() + text.slice(1);
 }
 
+// The service words its remedies for a terminal, and here the button is nearer.
+export function advice(text) {
+  return sentence(text.replace("run `nbpf clear`", "press Clear"));
+}
+
 export function chooserWords({ source }) {
-  return source ? (CHOOSERS[source] ?? `from ${source}`) : "no source yet";
+  return source ? (CHOOSERS[source] ?? `from ${source}`) : "no source";
 }
 
 export function pendingWords({ connected, state }) {
@@ -37,7 +42,7 @@ export function receiveWords({ tx_hz, rx_hz }) {
 }
 
 export function warningWords({ state, words, alarm, cross_band_split }) {
-  const warnings = words.warnings.filter((text) => !alarm?.startsWith(text)).map(sentence);
+  const warnings = words.warnings.filter((text) => !alarm?.startsWith(text)).map(advice);
   if (cross_band_split) {
     const risk = state.rx_band ? "" : ", so it is behind the wrong filter";
     warnings.unshift(`Cross-band split: the receiver is on another band${risk}`);
