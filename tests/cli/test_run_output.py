@@ -36,7 +36,7 @@ async def test_a_permit_that_is_on_its_way_is_in_the_json_but_not_in_the_log(
     with Output(as_json=True, log=tmp_path / "log") as output:
         radio = listened_to(output)
         publish(radio, **NO_PERMIT)
-        publish(radio)
+        publish(radio, source="host")
         await asyncio.sleep(0.05)
     (line,) = (tmp_path / "log").read_text("utf-8").splitlines()
     assert line.endswith(" 20m in circuit | transmit allowed")

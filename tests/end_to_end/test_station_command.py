@@ -64,7 +64,7 @@ def test_two_radios_with_a_panel_and_a_log(radio, tmp_path):
             assert run.finish(signal.SIGTERM) == 0
     lines = log.read_text("utf-8").splitlines()
     assert all(re.match(r"\d{4}-\d\d-\d\d \d\d:\d\d:\d\d ", line) for line in lines)
-    for words in ("left: 15m in circuit", "inhibited", "left: cross-band split", " stopped"):
+    for words in ("left: 15m in circuit", "do not transmit", "left: cross-band split", " stopped"):
         assert any(words in line for line in lines)
     assert sum("unreachable" in line for line in lines) == 1
     assert log.with_suffix(".log.1").stat().st_size == LOG_BYTES

@@ -166,12 +166,19 @@ def report_an_over(server, client):
 @pytest.mark.parametrize("keying", [tap_key, hold_key, pulse_rf, report_an_over])
 def test_keying_stops_the_run_and_leaves_transmit_inhibited(design, capsys, keying):
     with bench(design, on_sweep=keying) as (client, vna):
+        client.set_config(client.config() | {"inhibit_wired": True})
         with pytest.raises(NbpfError, match="keyed"):
             check_bank(design, client, vna, store_windows=True)
         assert (client.status().band, client.status().reason) == ("40m", "out_of_band")
         assert client.config()["windows_hz"] == load_profile()["windows_hz"]
     assert "stays inhibited" in (said := capsys.readouterr().err)
     assert "`nbpf select 80m`" in said
+
+
+def test_no_inhibit_is_claimed_without_the_wire(design, capsys):
+    with bench(design, on_sweep=tap_key) as bank, pytest.raises(NbpfError, match="keyed"):
+        check_bank(design, *bank, store_windows=False)
+    assert "Do not transmit: no inhibit wire" in capsys.readouterr().err
 
 
 def test_no_inhibit_is_claimed_for_a_bypass(design, capsys):

@@ -70,9 +70,11 @@ def selection_kept(client: Client, inhibit: bool, tell: Callable[[str], None]) -
 
 
 def _guard_words(state: State) -> str:
-    if not state.tx_allowed and state.inhibit == "wire":  # a bypass allows any frequency
+    if state.tx_allowed:  # a bypass allows any frequency
+        return "Transmit is NOT inhibited"
+    if state.inhibit == "wire":
         return "Transmit stays inhibited"
-    return "Transmit is NOT inhibited"
+    return "Do not transmit: no inhibit wire is known to stop the radio"
 
 
 def _has_been_keyed(client: Client, keyings: int) -> bool:
