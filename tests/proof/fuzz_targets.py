@@ -118,7 +118,8 @@ def datagrams(url, data, _folder):
     told, answers = [], []
     for piece in data.split(GAP, MAX_PIECES):
         datagram = Datagram(piece, ip_address("127.0.0.1"), answers.append)
-        source._receive(senders, told.append, datagram)
+        source._receive(senders, datagram)
+        senders.tell(told.append)
     assert all(answer.startswith(_REPLAY) for answer in answers)
     for news in told:
         if isinstance(news, Outage):

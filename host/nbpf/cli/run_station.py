@@ -5,6 +5,7 @@ import contextlib
 import gc
 import hashlib
 import signal
+import sys
 from collections.abc import Callable, Collection
 from functools import partial
 from pathlib import Path
@@ -131,6 +132,9 @@ async def _until_signal(
     for name in _STOP_SIGNALS:
         if hasattr(signal, name):
             signal.signal(getattr(signal, name), on_signal)
+    # The terminal was closed. Under `nohup`, the signal stays ignored.
+    if sys.platform != "win32" and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:
+        signal.signal(signal.SIGHUP, on_signal)
     with contextlib.suppress(asyncio.CancelledError):
         await running
 

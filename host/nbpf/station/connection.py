@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from nbpf.station.feed import Feed
 from nbpf.station.link import Link, Message, Route, reply_fields
+from nbpf.station.pauses import PAUSE_S, clock_s
 from nbpf.station.standing import StandingRequest
 from nbpf.station.state import Event, Identity, LinkChange, State
 from nbpf_core.errors import NbpfError
@@ -55,7 +56,7 @@ class Connection:
         encode_request(0, command)  # refuse a bad line before it is remembered
         request = _Request(command)
         with self.changed:
-            self._standing.note_sent(command, time.monotonic())
+            self._standing.note_sent(command, clock_s())
             link = self._link
             if link is None or self._closing.is_set():
                 raise self._unreachable()
@@ -138,7 +139,10 @@ class Connection:
         heard_at_s = time.monotonic()
         try:
             while not self._closing.is_set() and self._write_error is None:
+                asked_at_s = time.monotonic()
                 message = link.receive()
+                if time.monotonic() - asked_at_s >= PAUSE_S:  # we were not listening
+                    heard_at_s = time.monotonic()
                 if message is not None:
                     heard_at_s = time.monotonic()
                     # A line damaged on the way may still be JSON; the next heartbeat mends that.
@@ -173,7 +177,7 @@ class Connection:
                 self._send(link, _Request("status", announce=True))
 
     def _note_reply(self, request: _Request, reply: Message) -> None:
-        self._standing.note_accepted(request.command, time.monotonic(), self._lease_s())
+        self._standing.note_accepted(request.command, clock_s(), self._lease_s())
         name = request.command.strip().lower()
         if name == "maintenance":
             self._closing.set()  # the port now belongs to whoever updates the board
@@ -216,7 +220,7 @@ class Connection:
             with self.changed:
                 self._link, self.identity, self.port_name = link, link.identity, link.name
                 if not link.guest:  # the port's holder restores for everyone
-                    now_s = time.monotonic()
+                    now_s = clock_s()
                     for command in self._standing.commands(
                         link.first_state, now_s, self._lease_s()
                     ):

@@ -3,16 +3,22 @@
 Opening a port raises DTR and RTS, which key many radios. So only MicroPython Picos are opened.
 """
 
+import contextlib
 import os
 import re
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from nbpf.station.link import Link
 from nbpf.station.ports import open_port
 from nbpf_core.errors import NbpfError
 
+if TYPE_CHECKING:
+    from serial.tools.list_ports_common import ListPortInfo
+
 PICO_USB_ID = (0x2E8A, 0x0005)
 
+_LISTING_TRIES = 3
 _USB_PORT_NAME = re.compile(r"ttyacm|usbmodem|^com\d|cuau|ttyu\d", re.IGNORECASE)
 
 
@@ -22,13 +28,22 @@ class PicoPort:
     board_id: str | None  # the USB serial number, where the system gives it
 
 
-def pico_ports() -> list[PicoPort]:
-    """Every Pico that runs MicroPython, with or without nbpf. Opens nothing."""
+def listed_ports() -> "list[ListPortInfo]":
+    """The computer's serial ports, in order of name. Opens nothing."""
     from serial.tools import list_ports
 
+    for _ in range(_LISTING_TRIES):
+        # On Linux, pyserial raises TypeError if a device is unplugged while it is being listed.
+        with contextlib.suppress(TypeError, OSError):
+            return sorted(list_ports.comports(), key=lambda port: port.device)
+    return []
+
+
+def pico_ports() -> list[PicoPort]:
+    """Every Pico that runs MicroPython, with or without nbpf. Opens nothing."""
     return [
         PicoPort(port.device, (port.serial_number or "").lower() or None)
-        for port in sorted(list_ports.comports(), key=lambda port: port.device)
+        for port in listed_ports()
         if (port.vid, port.pid) == PICO_USB_ID
     ]
 

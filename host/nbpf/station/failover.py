@@ -7,6 +7,7 @@ from dataclasses import replace
 from nbpf.station.failover_disagreements import Disagreements
 from nbpf.station.failover_source import Followed, SourceHealth
 from nbpf.station.sources import Outage, Reading
+from nbpf.station.sources.base import after_pause
 from nbpf_core.controller import HOST_LEASE_MS
 
 _START_UP_S = 3.0  # how long a preferred source may take to connect before another rules
@@ -49,6 +50,14 @@ class Failover:
         self._told_keyed = None
         for source in self._sources:
             source.reading, source.lost_at_s = None, now_s
+
+    def note_pause(self, now_s: float) -> None:
+        """Forget every reading at once, or the first source to give up would hand over to one."""
+        for source in self._sources:
+            if source.reading is not None:
+                self._lose(source, after_pause(source.name), now_s)
+        self._started_at_s, self._has_ruled = now_s, False
+        self._decide(now_s)
 
     def inherit_hold(self, now_s: float) -> None:
         """The controller was found holding for a transmission that nobody has seen end."""

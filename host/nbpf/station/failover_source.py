@@ -49,7 +49,7 @@ class Followed:
     @property
     def may_be_connecting(self) -> bool:
         # One that waits for datagrams says `radio_off` until the first arrives.
-        return self.outage is None or self.outage.cause == "radio_off"
+        return self.outage is None or self.outage.cause in ("radio_off", "paused")
 
     def health(self, active: bool) -> SourceHealth:
         if self.reading is not None:

@@ -83,6 +83,8 @@ class SerialPort:
 
     def close(self) -> None:
         with contextlib.suppress(*PORT_ERRORS):
+            self._serial.reset_output_buffer()  # or closing would wait to deliver old requests
+        with contextlib.suppress(*PORT_ERRORS):
             self._serial.close()
 
 

@@ -3,19 +3,21 @@
 import contextlib
 import math
 import threading
-import time
 
 from nbpf.station.client import Client
+from nbpf.station.pauses import PAUSE_S, clock_s
 from nbpf.station.sources import Outage, Reading
 from nbpf_core.controller import HOST_LEASE_MS
 from nbpf_core.errors import NbpfError
 
 _RENEW_S = HOST_LEASE_MS / 1000 / 4
-_FRESH_S = 1.0  # a reading that has waited longer for the controller is not passed on
 
 
 class Reporter:
-    """Carries the newest news to the controller. Nothing but a new reading renews the lease."""
+    """Carries the newest news to the controller. Nothing but a new reading renews the lease.
+
+    A frequency or an unkey that has waited for PAUSE_S is dropped. A key-down never is (S9).
+    """
 
     def __init__(self) -> None:
         self.stopping = threading.Event()
@@ -25,17 +27,18 @@ class Reporter:
         self._reading: Reading | None = None
         self._read_at_s = -math.inf
         self._hold_due = False
-        self._unkey_due = False  # stays until the controller has it, or a key-down follows
+        self._unkey_due = False  # until the controller has it, it is old, or a key-down follows
         self._keyed: bool | None = None
         self._delivered: tuple[Reading | None, float] | None = None  # a reading of None: lost
 
     def post(self, news: Reading | Outage) -> None:
-        now_s = time.monotonic()
+        now_s = clock_s()
         reading = news if isinstance(news, Reading) else None
         with self._lock:
-            self._reading, self._read_at_s = reading, now_s
+            self._reading = reading
             told = self._delivered
             if reading is not None:
+                self._read_at_s = now_s
                 if reading.transmitting != self._keyed:
                     self._unkey_due = not reading.transmitting
                 self._hold_due = self._keyed = reading.transmitting
@@ -62,10 +65,10 @@ class Reporter:
 
     def _report(self, client: Client) -> None:
         with self._lock:
-            fresh = time.monotonic() - self._read_at_s < _FRESH_S
+            fresh = clock_s() - self._read_at_s < PAUSE_S
             reading = self._reading if fresh else None
             hold, self._hold_due = self._hold_due, False
-            unkey, self._unkey_due = self._unkey_due, False
+            unkey, self._unkey_due = self._unkey_due and fresh, False
             self._delivered = None
         try:
             if reading is not None:
@@ -84,4 +87,4 @@ class Reporter:
                 self._unkey_due |= unkey and not self._keyed
             return  # the client tells of a lost link, and repeats a hold when it is back
         with self._lock:
-            self._delivered = (reading, time.monotonic())
+            self._delivered = (reading, clock_s())

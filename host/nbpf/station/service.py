@@ -17,10 +17,11 @@ from nbpf.station.failover import Failover
 from nbpf.station.failover_disagreements import on_different_bands
 from nbpf.station.failover_source import SourceHealth
 from nbpf.station.listeners import call_each
+from nbpf.station.pauses import PauseWatch
 from nbpf.station.reporter import Reporter
 from nbpf.station.service_thread import Callbacks, ControllerThread
 from nbpf.station.sources import Outage, Reading, Source
-from nbpf.station.sources.base import Inhibitor
+from nbpf.station.sources.base import HOLD, Inhibitor
 from nbpf.station.state import Event, State
 from nbpf_core.errors import NbpfError
 
@@ -59,6 +60,7 @@ class RadioService:
         self._connect = connect
         self._wait = wait
         self._reporter = Reporter()
+        self._watch = PauseWatch()
         self._passed_on: Reading | None = None
         self._failover = Failover([each.name for each in self._sources], self._pass_on, self.say)
         self.sources = self._failover.health()
@@ -140,6 +142,7 @@ class RadioService:
         return await asyncio.get_running_loop().run_in_executor(self._commands, call, client)
 
     async def _on_cleared(self) -> None:
+        self._forget_if_paused()
         released = self._failover.clear(time.monotonic())
         call_each(self.cleared_listeners)
         deadline_s = time.monotonic() + _RELEASE_S
@@ -148,20 +151,34 @@ class RadioService:
 
     async def _follow(self, index: int, at_once: bool = False) -> None:
         def hear(news: Reading | Outage) -> None:
-            if self._started.is_set() and not self._reporter.stopping.is_set():
-                self._failover.hear(index, news, time.monotonic())
-                self._show_health()
+            if not self._started.is_set() or self._reporter.stopping.is_set():
+                return
+            # The pause may have begun after the source last looked for one.
+            if self._forget_if_paused() and isinstance(news, Reading):
+                if not news.transmitting:
+                    return
+                news = HOLD
+            self._failover.hear(index, news, time.monotonic())
+            self._show_health()
 
         if not at_once:
             await self._started.wait()  # so that a wrong device gets one message, and no more
         await self._sources[index].follow(hear, lambda: time.monotonic() < self._on_air_until_s)
 
     async def _review(self) -> None:
-        await self._started.wait()
-        while True:
-            await asyncio.sleep(_REVIEW_S)
-            self._failover.review(time.monotonic())
+        with PauseWatch() as self._watch:
+            await self._started.wait()
+            while True:
+                await asyncio.sleep(_REVIEW_S)
+                self._forget_if_paused()
+                self._failover.review(time.monotonic())
+                self._show_health()
+
+    def _forget_if_paused(self) -> bool:
+        if paused := self._watch.has_paused():
+            self._failover.note_pause(time.monotonic())
             self._show_health()
+        return paused
 
     def _pass_on(self, news: Reading | Outage) -> None:
         self._reporter.post(news)
@@ -175,6 +192,7 @@ class RadioService:
             call_each(self.health_listeners, health)
 
     def _on_event(self, event: Event) -> None:
+        self._forget_if_paused()  # so that a queued state cannot make an inhibitor ready
         if isinstance(event, State):
             self._publish(event)
             if not self._reporter.begun.is_set():

@@ -17,6 +17,7 @@ from dataclasses import asdict
 from pathlib import Path
 
 from nbpf.station.client import Client
+from nbpf.station.pauses import PAUSE_S, clock_s
 from nbpf.station.ports import SocketPort
 from nbpf.station.share_files import Share, write_share
 from nbpf.station.state import Event, LinkChange, State
@@ -155,10 +156,17 @@ class _Guest(threading.Thread):
                 unsubscribe()
 
     def _lines(self) -> Iterator[bytes]:
-        """The guest's lines, and an empty one whenever it has none."""
+        """The guest's lines, and an empty one whenever it has none.
+
+        A pause ends the connection, since the guest has given up on what it sent meanwhile (S9).
+        """
         splitter = protocol.LineSplitter()
         while True:
-            yield from splitter.feed(self._port.read()) or [b""]
+            before_s = clock_s()
+            data = self._port.read()
+            if clock_s() - before_s >= PAUSE_S:  # a read waits for half of that at most
+                raise NbpfError("link", "this program was paused")
+            yield from splitter.feed(data) or [b""]
 
     def _quiet_s(self) -> float:
         return time.monotonic() - self._wrote_at_s

@@ -10,26 +10,11 @@ from nbpf_core.errors import NbpfError
 from tests.station.sources.coroutines import in_event_loop
 from tests.station.sources.datagrams import send, sending_socket
 from tests.station.sources.following import started
+from tests.station.sources.n1mm_messages import info
 
 M40, M20, M15 = [(freq_hz, freq_hz, False) for freq_hz in (7_010_000, 14_025_000, 21_025_000)]
 KEYED = (14_025_000, 14_025_000, True)
-
-
-def info(freq=1402500, encoding="utf-8", **changes):
-    fields = {
-        "app": "N1MM",
-        "StationName": "PC1",
-        "RadioNr": 1,
-        "Freq": freq,
-        "TXFreq": freq,
-        "IsSplit": False,
-        "ActiveRadioNr": 1,
-        "IsTransmitting": False,
-        "IsConnected": True,
-    } | changes
-    body = "".join(f"\t<{tag}>{text}</{tag}>\r\n" for tag, text in fields.items() if text != ...)
-    head = '<?xml version="1.0" encoding="utf-8"?>\r\n'
-    return f"{head}<RadioInfo>\r\n{body}</RadioInfo>".encode(encoding)
+HELD = (None, None, True)
 
 
 FORMS = {
@@ -63,9 +48,9 @@ async def test_each_form_is_read(port, datagram, expected):
 async def test_a_logger_that_has_lost_its_radio_gives_no_unkey(port, change):
     async with started(f"n1mm://:{port}") as told:
         send(port, info(IsTransmitting=True), info(**change))
-        await told.replay(KEYED)
+        await told.replay(HELD)
         assert "behind" in (await told.replay("radio_off")).message
-        assert set(told.readings) == {KEYED}
+        assert set(told.readings) == {HELD}
 
 
 ENTITY = b'<!DOCTYPE RadioInfo [<!ENTITY f "701000">]><RadioInfo><Freq>&f;</Freq></RadioInfo>'
@@ -86,8 +71,9 @@ JUNK = {
 @in_event_loop
 async def test_junk_changes_nothing(port, junk):
     async with started(f"n1mm://:{port}") as told:
-        send(port, info(), junk, info(2102500))
+        send(port, info(), junk)
         first = await told.replay(M20)
+        send(port, info(2102500))
         last = await told.replay(M15)
         assert set(told.news[told.news.index(first) :]) == {first, last}
 
@@ -110,7 +96,8 @@ async def test_so2r_radios_share_a_port_and_one_may_leave(port):
 async def test_so2v_follows_the_vfo_with_transmit_focus(port):
     async with started(f"n1mm://:{port}?radio=active") as told:
         send(port, info(), info(701000, RadioNr=2))
-        send(port, info(701000, ActiveRadioNr=2), info(2102500, RadioNr=2, ActiveRadioNr=2))
+        await told.replay(M20)
+        send(port, info(2102500, RadioNr=2, ActiveRadioNr=2), info(701000, ActiveRadioNr=2))
         await told.replay(M15)
         assert set(told.readings) == {M20, M15}
 

@@ -18,8 +18,9 @@ GROUP = "239.255.0.1"
 @in_event_loop
 async def test_frequency_and_ptt(port, form):
     async with started(f"wsjtx://:{port}") as told:
-        send(port, status(**form), status(keyed=True, **form), status(7_074_000, **form))
-        for expected in ("radio_off", M20, KEYED, M40):
+        await told.replay("radio_off")
+        for expected in (M20, KEYED, M40):
+            send(port, status(expected[0], keyed=expected[2], **form))
             await told.replay(expected)
         assert not told.news[-1].sees_ptt
 
@@ -58,8 +59,9 @@ async def test_heartbeats_keep_a_status_alive_and_silence_is_no_unkey(port):
 @in_event_loop
 async def test_closing_or_losing_the_radio_is_no_unkey(port, last_word):
     async with started(f"wsjtx://:{port}") as told:
-        send(port, status(keyed=True), last_word)
+        send(port, status(keyed=True))
         await told.replay(KEYED)
+        send(port, last_word)
         await told.replay("radio_off")
         assert set(told.readings) == {KEYED}
 
@@ -82,7 +84,8 @@ async def test_junk_and_cut_messages_change_nothing(port):
     junk = [whole[:length] for length in range(len(whole))]
     junk += [b"\0" + whole[1:], whole[:12] + b"\xff\xff\xff\xfe", message(7, name=b"other")]
     async with started(f"wsjtx://:{port}") as told:
-        send(port, status(), *junk, status(7_074_000))
+        send(port, status(), *junk)
         first = await told.replay(M20)
+        send(port, status(7_074_000))
         last = await told.replay(M40)
         assert set(told.news[told.news.index(first) :]) == {first, last}

@@ -11,7 +11,9 @@ _SLOWEST_RETRY_S = 1.0
 NO_PTT = "cannot see PTT, so only the key line and the RF detector can hold a change"
 NO_SPLIT = "cannot see split, so the filter follows the receive frequency"
 
-Cause = Literal["unreachable", "port_busy", "no_permission", "bad_port", "radio_off", "bad_reply"]
+Cause = Literal[
+    "unreachable", "port_busy", "no_permission", "bad_port", "radio_off", "bad_reply", "paused"
+]
 
 
 @dataclass(frozen=True)
@@ -39,6 +41,16 @@ class Outage:
     message: str
 
 
+# A key-down of unknown age: it holds the filter, and says nothing of the band.
+HOLD = Reading(None, None, transmitting=True, sees_ptt=False)
+
+
+def after_pause(name: str) -> Outage:
+    return Outage(
+        "paused", f"nbpf was paused or the computer slept: waiting for a new report from {name}"
+    )
+
+
 Listener = Callable[[Reading | Outage], None]
 OnAir = Callable[[], bool]
 
@@ -51,7 +63,8 @@ class Source(Protocol):
 
         Only readings renew the controller's lease, so repeat one at least every 2 s for as long
         as it is known to be true. `on_air` says whether the controller's own wires show a
-        transmission, which they do sooner than any radio reports it.
+        transmission, which they do sooner than any radio reports it. After a pause, tell nothing
+        that was heard or queued before its end, except as a HOLD.
         """
 
 

@@ -6,8 +6,23 @@ from collections.abc import Callable
 from functools import partial
 from typing import NoReturn
 
-from nbpf.station.sources.base import NO_PTT, Listener, OnAir, Outage, Reading, keep_trying
-from nbpf.station.sources.serial_line import LineSettings, baud_in, open_line
+from nbpf.station.sources.base import (
+    HOLD,
+    NO_PTT,
+    Listener,
+    OnAir,
+    Outage,
+    Reading,
+    after_pause,
+    keep_trying,
+)
+from nbpf.station.sources.serial_line import (
+    BacklogError,
+    LineSettings,
+    SerialLine,
+    baud_in,
+    open_line,
+)
 from nbpf.station.sources.url import FollowUrl
 from nbpf_core.cat import decoder_for
 from nbpf_core.cat.decoder import PTT_UNKNOWN, SILENCE_MS, SPLIT_UNKNOWN, Decoder
@@ -56,25 +71,38 @@ class CatPort:
 
     async def _attempt(self, on_air: OnAir, tell: Listener) -> None:
         """Silence never ends the connection: each open may key the radio."""
-        decoder = self._new_decoder()
-        self._limits_since_s = {}
         async with open_line(self._line) as line:
-            opened_s = time.monotonic()
-            told_s = -math.inf
             while True:
-                data = await line.read(_TICK_S)
-                now_s, now_us = time.monotonic(), _ticks_us()
-                decoder.keyed = on_air()
-                if decoder.feed(data, now_us) or now_s - told_s >= _REPEAT_S:
-                    told_s = now_s
-                    if not self._is_known(decoder, now_us):
-                        if now_s - opened_s >= _PATIENCE_S:
-                            tell(self._silence(decoder))
-                    elif decoder.tx_hz is not None or decoder.transmitting:
-                        tell(self._reading(decoder, now_s))
-                # The first call may only begin a new round of questions.
-                if request := decoder.next_request(now_us) or decoder.next_request(now_us):
-                    await line.write(request)
+                decoder = self._new_decoder()
+                try:
+                    await self._decode(line, decoder, on_air, tell)
+                except BacklogError as backlog:
+                    decoder.feed(backlog.data, _ticks_us())
+                    if decoder.transmitting:
+                        self._holding = True
+                        tell(HOLD)
+                    tell(after_pause(self.name))
+
+    async def _decode(
+        self, line: SerialLine, decoder: Decoder, on_air: OnAir, tell: Listener
+    ) -> NoReturn:
+        self._limits_since_s = {}
+        started_s = time.monotonic()
+        told_s = -math.inf
+        while True:
+            data = await line.read(_TICK_S)
+            now_s, now_us = time.monotonic(), _ticks_us()
+            decoder.keyed = on_air()
+            if decoder.feed(data, now_us) or now_s - told_s >= _REPEAT_S:
+                told_s = now_s
+                if not self._is_known(decoder, now_us):
+                    if now_s - started_s >= _PATIENCE_S:
+                        tell(self._silence(decoder))
+                elif decoder.tx_hz is not None or decoder.transmitting:
+                    tell(self._reading(decoder, now_s))
+            # The first call may only begin a new round of questions.
+            if request := decoder.next_request(now_us) or decoder.next_request(now_us):
+                await line.write(request)
 
     def _is_known(self, decoder: Decoder, now_us: int) -> bool:
         """After a transmit report, a frequency alone is no unkey (S9)."""

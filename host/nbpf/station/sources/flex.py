@@ -8,7 +8,15 @@ from dataclasses import replace
 from typing import NoReturn
 
 from nbpf.station.sources import pushed
-from nbpf.station.sources.base import Listener, OnAir, Outage, OutageError, Reading, keep_trying
+from nbpf.station.sources.base import (
+    HOLD,
+    Listener,
+    OnAir,
+    Outage,
+    OutageError,
+    Reading,
+    keep_trying,
+)
 from nbpf.station.sources.flex_interlock import Interlock, OnReply
 from nbpf.station.sources.flex_status import FlexStatus
 from nbpf.station.sources.network import host_and_port, unreachable, why_not_connected
@@ -78,11 +86,15 @@ class _Connection:
         self._teller = pushed.Teller(tell)
         self._sequence = 0
         self._unanswered: dict[int, tuple[float, OnReply | None]] = {}  # with when it was sent
+        # In doubt, the first command whose reply shows that the backlog has ended.
+        self._fresh_from: int | None = None
 
     async def run(self) -> None:
         try:
             await self._greet()
-            await pushed.converse(self._name, self._line, self._take, self._ping, self._on_silence)
+            await pushed.converse(
+                self._name, self._line, self._take, self._ping, self._teller, self._on_doubt
+            )
         except asyncio.CancelledError:
             self._teller.drop_held()
             await self._say_goodbye()
@@ -124,6 +136,10 @@ class _Connection:
             self._status.feed(status[1])
         elif not self._take_reply(line):
             return
+        if self._fresh_from is not None:
+            if self._status.keyed:
+                self._teller.offer(HOLD)
+            return
         reading = self._status.reading()
         if self._interlock is not None:
             reading = self._guard(self._interlock, reading)
@@ -142,6 +158,8 @@ class _Connection:
         reply = _REPLY.fullmatch(line)
         if reply is None:
             return False
+        if self._fresh_from is not None and int(reply[1]) >= self._fresh_from:
+            self._fresh_from = None
         _, on_reply = self._unanswered.pop(int(reply[1]), (0, None))
         if on_reply is not None:
             on_reply(int(reply[2], 16) == 0, (reply[3] or "").strip())
@@ -161,7 +179,9 @@ class _Connection:
                 del self._unanswered[sequence]
         self._send("ping", None)
 
-    def _on_silence(self, outage: Outage) -> None:
+    def _on_doubt(self, outage: Outage) -> None:
+        """Keeps the connection, since a new one would leave the radio unguarded for a moment."""
+        self._fresh_from = self._sequence + 1
         if self._interlock is not None:
             self._interlock.set_tx_hz(None)
         self._teller.outage(outage)

@@ -5,7 +5,6 @@ radio's empty name shows it. So frequencies count only between two looks at the 
 In split both looks must be unkeyed, as some radios swap VFOs to transmit.
 """
 
-import asyncio
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import NoReturn
@@ -16,6 +15,7 @@ from nbpf.station.sources.flrig_link import Getter, Link
 from nbpf.station.sources.network import (
     host_and_port,
     poll_times_ms,
+    poll_until_pause,
     unreachable,
     why_not_connected,
 )
@@ -51,11 +51,7 @@ class Flrig:
         link = Link(self.name, self.host, self.port)
         poller = _Poller(self.name, link, on_air)
         try:
-            while True:
-                async with asyncio.timeout(self.timeout_ms / 1000):
-                    reading = await poller.poll()
-                tell(reading)
-                await asyncio.sleep(self.poll_ms / 1000)
+            await poll_until_pause(self.name, poller.poll, tell, self.poll_ms, self.timeout_ms)
         except TimeoutError as error:
             raise unreachable(self.name, f"no reply in {self.timeout_ms} ms") from error
         except (OSError, EOFError) as error:

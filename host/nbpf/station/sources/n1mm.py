@@ -56,10 +56,10 @@ class N1mm:
         await keep_trying(partial(self._listen, senders), tell)
 
     async def _listen(self, senders: Senders, tell: Listener) -> None:
-        receive = partial(self._receive, senders, tell)
-        await self.endpoint.listen(receive, partial(senders.tell, tell))
+        receive = partial(self._receive, senders)
+        await self.endpoint.listen(receive, partial(senders.tell, tell), senders.forget)
 
-    def _receive(self, senders: Senders, tell: Listener, datagram: Datagram) -> None:
+    def _receive(self, senders: Senders, datagram: Datagram) -> None:
         fields = read_fields(datagram.data)
         if next(iter(fields), None) != "RadioInfo" or not fields.keys() & {"Freq", "TXFreq"}:
             return
@@ -78,8 +78,7 @@ class N1mm:
         limits = (NO_PTT, NO_SPLIT) if is_not1mm else (NO_PTT if ptt is None else _OWN_PTT,)
         keyed = senders.is_keyed(sender) if ptt is None else ptt
         news = self._news(fields, keyed, limits if stale_s else (*limits, _NO_HEARTBEAT))
-        senders.hear(sender, stale_s, news)
-        senders.tell(tell)
+        senders.hear(sender, stale_s, news, datagram.late)
 
     def _news(
         self, fields: dict[str, str], keyed: bool, limits: tuple[str, ...]

@@ -1,8 +1,11 @@
 """What the sources that use the network have in common."""
 
+import asyncio
 import socket
+from collections.abc import Awaitable, Callable
 
-from nbpf.station.sources.base import OutageError
+from nbpf.station.pauses import PauseWatch
+from nbpf.station.sources.base import Listener, OutageError, Reading, after_pause
 from nbpf.station.sources.url import FollowUrl
 
 # `localhost` is two addresses, and Windows takes seconds to give up on the first.
@@ -23,6 +26,33 @@ def poll_times_ms(url: FollowUrl, usual_poll_ms: int) -> tuple[int, int]:
         url.number("poll_ms", 5, 2000) or usual_poll_ms,
         url.number("timeout_ms", 100, 30_000) or _TIMEOUT_MS,
     )
+
+
+async def poll_until_pause(
+    name: str,
+    poll: Callable[[], Awaitable[Reading]],
+    tell: Listener,
+    poll_ms: int,
+    timeout_ms: int,
+) -> None:
+    """Tell each poll's reading. Returns after a pause, for the caller to connect afresh.
+
+    A poll that spans a pause may mix answers from before and after it.
+    """
+    with PauseWatch() as watch:
+        while True:
+            try:
+                async with asyncio.timeout(timeout_ms / 1000):
+                    reading = await poll()
+            except TimeoutError:
+                if watch.has_paused():  # the time ran out through no fault of the radio's
+                    break
+                raise
+            if watch.has_paused():
+                break
+            tell(reading)
+            await asyncio.sleep(poll_ms / 1000)
+    tell(after_pause(name))
 
 
 def why_not_connected(error: Exception) -> str:

@@ -5,8 +5,16 @@ import re
 from collections.abc import Callable
 from typing import NoReturn
 
-from nbpf.station.sources.base import NO_PTT, Listener, OnAir, Outage, Reading, keep_trying
-from nbpf.station.sources.serial_line import LineSettings, open_line
+from nbpf.station.sources.base import (
+    NO_PTT,
+    Listener,
+    OnAir,
+    Outage,
+    Reading,
+    after_pause,
+    keep_trying,
+)
+from nbpf.station.sources.serial_line import BacklogError, LineSettings, open_line
 from nbpf.station.sources.url import FollowUrl
 from nbpf_core.bands import BAND_EDGES_HZ, HF_BANDS, parse_band
 
@@ -63,11 +71,14 @@ class Otrsp:
         """A band outranks a code, which may stand for an antenna."""
         if (mhz := heard.bands_mhz.get(self._radio)) is not None:
             band, problem = _band_at(mhz), f"is on {mhz:g} MHz, which is no band that nbpf knows"
-        elif (code := heard.codes.get(self._radio)) is not None:
+        elif self._radio in heard.codes and self._radio not in heard.bands_mhz:
+            code = heard.codes[self._radio]
             band = self._codes.get(code)
             problem = (
                 f"was sent code {code}, which is no band: map it in the URL, as in ?code1=160m"
             )
+        elif heard.was_paused:
+            return Outage("paused", f"{after_pause(self.name).message}; change band in the logger")
         else:
             return Outage("radio_off", f"{self.name} has no band yet: change band in the logger")
         if band is None:
@@ -108,7 +119,11 @@ class _Device:
                 self._publish(heard)
                 if answers:
                     await line.write(answers)
-                data = await line.read(_REPEAT_S)
+                try:
+                    data = await line.read(_REPEAT_S)
+                except BacklogError as backlog:
+                    heard.pass_over(backlog.data)
+                    data = b""
 
 
 class _Heard:
@@ -116,9 +131,17 @@ class _Heard:
 
     def __init__(self) -> None:
         self.codes: dict[int, int] = {}
-        self.bands_mhz: dict[int, float] = {}
+        self.bands_mhz: dict[int, float | None] = {}  # None: forgotten, but codes still yield
         self._focus = {"TX": "TX1", "RX": "RX1"}  # which radio has the key; it is not PTT
         self._partial = b""
+        self.was_paused = False
+
+    def pass_over(self, backlog: bytes) -> None:
+        """Forget the bands. The backlog is still read, so that a line that it cuts stays whole."""
+        self.feed(backlog)
+        self.codes.clear()
+        self.bands_mhz = dict.fromkeys(self.bands_mhz)
+        self.was_paused = True
 
     def feed(self, data: bytes) -> bytes:
         """Returns the answers to any queries."""

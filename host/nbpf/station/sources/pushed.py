@@ -6,7 +6,8 @@ import time
 from collections.abc import Awaitable, Callable
 from typing import NoReturn, TypeVar
 
-from nbpf.station.sources.base import Listener, Outage, OutageError, Reading
+from nbpf.station.pauses import LAG_S, PAUSE_S, PauseWatch, clock_s
+from nbpf.station.sources.base import Listener, Outage, OutageError, Reading, after_pause
 from nbpf_core.bands import BAND_EDGES_HZ, MAX_FREQ_HZ, default_window_hz
 
 CONNECT_S = 3.0
@@ -46,7 +47,9 @@ class Teller:
         self._told: Reading | None = None
         self._told_at_s = -math.inf
         self._held: Reading | None = None
+        self._held_at_s = -math.inf
         self._timer: asyncio.TimerHandle | None = None
+        self._behind = False
 
     def offer(self, reading: Reading, may_be_half: bool = False, is_whole: bool = False) -> None:
         """The first reading always waits, and a transmission never does.
@@ -55,20 +58,30 @@ class Teller:
         transmit frequency, which ends any wait.
         """
         told = self._told
-        if told is None:
+        if told is None or self._behind:
             wait = True
         elif is_whole or region(reading.rx_hz) == region(reading.tx_hz) == region(told.tx_hz):
             wait = False  # the second: the receiver has joined a transmitter that stayed put
         else:
             wait = self._timer is not None or (may_be_half and _regions(told) != _regions(reading))
         if wait and not reading.transmitting:
-            self._held = reading
-            if self._timer is None:
+            self._held, self._held_at_s = reading, clock_s()
+            if self._timer is None and not self._behind:
                 self._timer = asyncio.get_running_loop().call_later(SETTLE_S, self._release)
             return
         self.drop_held()
         if reading != told or time.monotonic() - self._told_at_s >= PING_S / 2:
             self._pass_on(reading)
+
+    def hold_back(self) -> None:
+        """A backlog is coming. Until `catch_up`, pass on nothing but a transmission."""
+        self.drop_held()
+        self._behind = True
+
+    def catch_up(self) -> None:
+        """Pass on the backlog's last word."""
+        self._behind = False
+        self._release()
 
     def outage(self, outage: Outage) -> None:
         self.drop_held()
@@ -83,7 +96,7 @@ class Teller:
     def _release(self) -> None:
         held = self._held
         self.drop_held()
-        if held is not None:
+        if held is not None and clock_s() - self._held_at_s < LAG_S:  # else a ping brings another
             self._pass_on(held)
 
     def _pass_on(self, reading: Reading) -> None:
@@ -100,24 +113,51 @@ async def converse(
     receive: Callable[[], Awaitable[Message]],
     take: Callable[[Message], Awaitable[None]],
     ping: Callable[[], Awaitable[None]],
-    on_silence: Callable[[Outage], None],
+    teller: Teller,
+    on_doubt: Callable[[Outage], None],
 ) -> NoReturn:
-    """Take messages and ping, until the peer has been silent for so long that it must be gone."""
+    """Take messages and ping, until the peer has been silent for so long that it must be gone.
+
+    `on_doubt` is called after a pause and during a silence. What comes next is of unknown age:
+    TCP delivers everything in the end, however long the network or this program was stuck.
+    """
     silence = f"{name} has stopped answering: check the radio and the network"
     heard_s = pinged_s = time.monotonic()
-    while True:
-        try:
-            async with asyncio.timeout(pinged_s + PING_S - time.monotonic()):
-                message = await receive()
-        except TimeoutError:
-            if time.monotonic() - heard_s >= GIVE_UP_S:
-                raise OutageError("unreachable", silence) from None
-            if time.monotonic() - heard_s >= STALE_S:
-                on_silence(Outage("unreachable", silence))
-        else:
-            heard_s = time.monotonic()
-            await take(message)
-            await asyncio.sleep(0)  # a flood must not hold up another radio
-        if time.monotonic() - pinged_s >= PING_S:
-            pinged_s = time.monotonic()
-            await ping()
+    caught_up_by_s: float | None = None  # set while a short backlog is being worked off
+    with PauseWatch() as watch:
+        while True:
+            wait_s = SETTLE_S if caught_up_by_s else pinged_s + PING_S - time.monotonic()
+            messages = await _receive_within(receive, wait_s)
+            gap_s, now_s = watch.take_gap_s(), time.monotonic()
+            if gap_s >= PAUSE_S:
+                on_doubt(after_pause(name))
+                heard_s, pinged_s = now_s, -math.inf
+            elif gap_s >= LAG_S or (messages and now_s - heard_s >= PING_S + LAG_S):
+                # Either this program or the network was stuck, since pings get an answer.
+                teller.hold_back()
+                caught_up_by_s = now_s + PING_S
+            elif caught_up_by_s and (not messages or now_s >= caught_up_by_s):
+                teller.catch_up()
+                caught_up_by_s = None
+            if messages:
+                heard_s = now_s
+                await take(messages[0])
+                await asyncio.sleep(0)  # a flood must not hold up another radio
+            elif now_s - heard_s >= GIVE_UP_S:
+                raise OutageError("unreachable", silence)
+            elif now_s - heard_s >= STALE_S:
+                on_doubt(Outage("unreachable", silence))
+            if time.monotonic() - pinged_s >= PING_S:
+                pinged_s = time.monotonic()
+                await ping()
+
+
+async def _receive_within(
+    receive: Callable[[], Awaitable[Message]], wait_s: float
+) -> list[Message]:
+    """One message, or none."""
+    try:
+        async with asyncio.timeout(wait_s):
+            return [await receive()]
+    except TimeoutError:
+        return []

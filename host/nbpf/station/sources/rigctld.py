@@ -16,6 +16,7 @@ from nbpf.station.sources.base import (
     NO_SPLIT,
     Listener,
     OnAir,
+    Outage,
     OutageError,
     Reading,
     keep_trying,
@@ -23,6 +24,7 @@ from nbpf.station.sources.base import (
 from nbpf.station.sources.network import (
     host_and_port,
     poll_times_ms,
+    poll_until_pause,
     unreachable,
     why_not_connected,
 )
@@ -71,7 +73,7 @@ class Rigctld:
         except OSError as error:
             raise unreachable(self.name, why_not_connected(error)) from error
         try:
-            await self._poll_for_ever(link, tell, on_air)
+            await self._poll(link, tell, on_air)
         except TimeoutError as error:
             raise RadioSilentError(self.name, f"no reply in {self.timeout_ms} ms") from error
         except OSError as error:
@@ -79,17 +81,23 @@ class Rigctld:
         finally:
             link.close()
 
-    async def _poll_for_ever(self, link: Link, tell: Listener, on_air: OnAir) -> NoReturn:
+    async def _poll(self, link: Link, tell: Listener, on_air: OnAir) -> None:
         poller = _Poller(self.name, link, self.split_freq, on_air)
         async with asyncio.timeout(self.timeout_ms / 1000):
             await link.learn_vfo_mode()
             if self.cache_ms is not None and not await link.set_cache(self.cache_ms):
                 poller.note_limit(_NO_CACHE, True)
-        while True:
-            async with asyncio.timeout(self.timeout_ms / 1000):
-                self._last = await poller.poll(self._last)
-            tell(self._last)
-            await asyncio.sleep(self.poll_ms / 1000)
+
+        def pass_on(news: Reading | Outage) -> None:
+            if isinstance(news, Reading):
+                self._last = news
+            else:  # a pause: the frequencies are outdated, but a transmission has not ended
+                self._last = Reading(None, None, self._last.transmitting)
+            tell(news)
+
+        await poll_until_pause(
+            self.name, lambda: poller.poll(self._last), pass_on, self.poll_ms, self.timeout_ms
+        )
 
 
 class _Poller:

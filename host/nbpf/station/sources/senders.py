@@ -1,10 +1,10 @@
 """Who is sending to a UDP source, and whether what they last said still stands."""
 
 import math
-import time
 from dataclasses import dataclass
 
-from nbpf.station.sources.base import Listener, Outage, Reading
+from nbpf.station.pauses import clock_s
+from nbpf.station.sources.base import HOLD, Listener, Outage, Reading, after_pause
 from nbpf.station.sources.udp import Address
 from nbpf_core.bands import quoted
 
@@ -19,6 +19,7 @@ Sender = tuple[str, Address]  # its own name for itself, and where it is
 class _Heard:
     news: Reading | Outage | None = None
     keyed: bool = False
+    hold_due: bool = False  # its last word on PTT was a key-down, which has yet to be told
     stale_at_s: float = 0.0
 
 
@@ -37,6 +38,7 @@ class Senders:
         self._heard: dict[Sender, _Heard] = {}
         self._stranger: str | None = None
         self._followed = False
+        self._missed = after_pause(name)
 
     def is_wanted(self, name: str) -> bool:
         wanted = self._wanted in (None, name.strip().lower())
@@ -52,19 +54,31 @@ class Senders:
         return sender in self._heard and self._heard[sender].keyed
 
     def has_reported(self, sender: Sender) -> bool:
-        return sender in self._heard and self._heard[sender].news is not None
+        return sender in self._heard and self._heard[sender].news not in (None, self._missed)
 
-    def hear(self, sender: Sender, stale_s: float, news: Reading | Outage | None = None) -> None:
-        """A sign of life, with any news. With a `stale_s` of 0 it never goes stale."""
+    def hear(
+        self, sender: Sender, stale_s: float, news: Reading | Outage | None, late: bool
+    ) -> None:
+        """A sign of life, with any news. With a `stale_s` of 0 it never goes stale.
+
+        Of `late` news, only a key-down counts.
+        """
         self._forget_the_silent()
         if sender not in self._heard and len(self._heard) >= _MAX_SENDERS:
             return
         heard = self._heard.setdefault(sender, _Heard())
-        heard.stale_at_s = time.monotonic() + (stale_s or math.inf)
-        heard.news = news or heard.news
+        heard.stale_at_s = clock_s() + (stale_s or math.inf)
+        heard.news = self._missed if late else news or heard.news
         if isinstance(news, Reading):
-            heard.keyed = news.transmitting
+            heard.hold_due = news.transmitting and len(self._heard) == 1
+            if not late:
+                heard.keyed = news.transmitting
         self._followed = True
+
+    def forget(self) -> None:
+        """Datagrams may have been missed, so nothing stands but a key-down."""
+        for heard in self._heard.values():
+            heard.news = self._missed
 
     def part(self, sender: Sender) -> None:
         if sender in self._heard:
@@ -72,6 +86,7 @@ class Senders:
 
     def tell(self, listener: Listener) -> None:
         self._forget_the_silent()
+        self._tell_holds(listener)
         if len(self._heard) > 1:
             both = " and ".join(f"{quoted(name)} at {at}" for name, at in list(self._heard)[:2])
             remedy = f"add {self._option}=NAME or from=ADDRESS to the URL"
@@ -84,12 +99,21 @@ class Senders:
         else:
             listener(Outage("radio_off", f"no word from {self._name}: {self._advice}"))
 
+    def _tell_holds(self, listener: Listener) -> None:
+        """A key-down counts even if it came late, or an outage has overtaken it."""
+        for heard in self._heard.values():
+            if heard.hold_due:
+                heard.hold_due, heard.keyed = False, True
+                if len(self._heard) > 1 or not isinstance(heard.news, Reading):
+                    listener(HOLD)
+
     def _forget_the_silent(self) -> None:
-        now_s = time.monotonic()
+        now_s = clock_s()
         for sender, heard in list(self._heard.items()):
             if now_s >= heard.stale_at_s:
                 heard.news = None
-                if not heard.keyed:  # else another sender's word would pass for its unkey (S9)
+                # Else another sender's word would pass for its unkey (S9).
+                if not (heard.keyed or heard.hold_due):
                     del self._heard[sender]
 
 

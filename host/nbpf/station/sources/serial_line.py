@@ -6,23 +6,38 @@ Windows cannot wait for a serial port on the loop, so one thread opens, reads an
 import asyncio
 import contextlib
 import errno
+import math
 import os
 import sys
 import threading
-from collections.abc import AsyncIterator
-from dataclasses import dataclass
+import time
+from collections.abc import AsyncIterator, Callable
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import serial
 
 from nbpf.serial_errors import PORT_ERRORS
+from nbpf.station.pauses import PAUSE_S, clock_s
 from nbpf.station.ports import cannot_open
+from nbpf.station.sources.adapter import Adapter
 from nbpf.station.sources.base import OutageError
 from nbpf.station.sources.url import FollowUrl
 from nbpf_core.input_settings import CAT_BAUDS
 
 _WAIT_S = 0.5
+_READ_WAIT_S = 0.1
 _MAX_UNREAD_BYTES = 65536
+_BACKLOG_BYTES = 1024  # more than the fastest wire brings in _REFILL_S
+_REFILL_S = 0.02  # for the system to refill a buffer that was full
+
+
+class BacklogError(Exception):
+    """There has been a pause. `data` is what came meanwhile; its newest bytes may be missing."""
+
+    def __init__(self, data: bytes) -> None:
+        super().__init__("the bytes are of unknown age")
+        self.data = data
 
 
 @dataclass(frozen=True)
@@ -32,6 +47,7 @@ class LineSettings:
     stop_bits: int
     dtr: bool
     rts: bool
+    adapter: Adapter = field(compare=False)
 
     @classmethod
     def from_url(cls, url: FollowUrl, baud: int, stop_bits: int) -> "LineSettings":
@@ -42,6 +58,7 @@ class LineSettings:
             url.number("stop_bits", 1, 2) or stop_bits,
             dtr=url.switch("dtr", default=False),
             rts=url.switch("rts", default=False),
+            adapter=Adapter(url.serial_port()),
         )
 
 
@@ -63,16 +80,16 @@ async def open_line(settings: LineSettings) -> AsyncIterator["SerialLine"]:
 class SerialLine:
     def __init__(self, settings: LineSettings) -> None:
         self._name = settings.port
+        self._adapter = settings.adapter
         self._loop = asyncio.get_running_loop()
         self._serial = serial.Serial(
             None,  # not opened yet, so that the lines can be set first
             settings.baud,
             stopbits=settings.stop_bits,
-            timeout=_WAIT_S,
+            timeout=_READ_WAIT_S,
             write_timeout=_WAIT_S,
             exclusive=True,
         )
-        self._serial.port = settings.port
         self._serial.dtr = settings.dtr
         self._serial.rts = settings.rts
         self._thread = threading.Thread(target=self._work, name="nbpf-serial", daemon=True)
@@ -80,6 +97,8 @@ class SerialLine:
         self._in_use = threading.Lock()  # keeps the port from closing under another thread
         self._woken = asyncio.Event()
         self._unread = bytearray()
+        self._read_up_to_s = math.inf  # what came before this has left the port
+        self._late = False
         self._failure: Exception | None = None
 
     async def open(self) -> None:
@@ -88,8 +107,11 @@ class SerialLine:
         self._raise_failure()
 
     async def read(self, timeout_s: float) -> bytes:
-        """Whatever has come, as soon as anything has; empty after `timeout_s`."""
-        if not self._unread:
+        """Whatever has come, as soon as anything has; empty after `timeout_s`.
+
+        After a pause it raises BacklogError once, and the line can then be read on.
+        """
+        if not (self._unread or self._late):
             self._raise_failure()
             self._woken.clear()
             timer = self._loop.call_later(timeout_s, self._woken.set)
@@ -97,8 +119,15 @@ class SerialLine:
                 await self._woken.wait()
             finally:
                 timer.cancel()
-        data = bytes(self._unread)
+        while clock_s() - self._read_up_to_s >= PAUSE_S:  # the loop woke before the thread
+            self._raise_failure()
+            self._late = True
+            await asyncio.sleep(_REFILL_S)
+        data, late = bytes(self._unread), self._late
         self._unread.clear()
+        self._late = False
+        if late:
+            raise BacklogError(data)
         return data
 
     async def write(self, data: bytes) -> None:
@@ -115,12 +144,17 @@ class SerialLine:
         if self._failure is not None:
             raise self._failure
 
-    def _take(self, news: bytes | Exception) -> None:
-        if isinstance(news, Exception):
-            self._failure = news
-        else:
-            self._unread += news
-            del self._unread[:-_MAX_UNREAD_BYTES]
+    def _take(self, data: bytes, up_to_s: float) -> None:
+        opened = self._read_up_to_s == math.inf
+        self._late |= clock_s() - self._read_up_to_s >= PAUSE_S
+        self._read_up_to_s = up_to_s
+        self._unread += data
+        del self._unread[:-_MAX_UNREAD_BYTES]
+        if data or opened or self._late:
+            self._woken.set()
+
+    def _fail(self, error: Exception) -> None:
+        self._failure = error
         self._woken.set()
 
     def _lost(self) -> OutageError:
@@ -149,29 +183,40 @@ class SerialLine:
                 with self._in_use, contextlib.suppress(*PORT_ERRORS):
                     self._serial.close()
         except Exception as error:
-            self._post(error)
+            self._post(self._fail, error)
 
     def _open(self) -> None:
+        self._serial.port = name = self._adapter.find_port()
         try:
-            if _is_locked(self._name):
+            if _is_locked(name):
                 raise OSError(errno.EBUSY, "locked")
             self._serial.open()
         except (*PORT_ERRORS, ValueError) as error:
-            raise _refusal(self._name, error) from error
+            raise _refusal(name, error) from error
         _shut_others_out(self._serial)
-        self._post(b"")
+        self._post(self._take, b"", clock_s())
 
     def _read_until_closed(self) -> None:
         try:
             while not self._closing.is_set():
-                if data := self._serial.read(1):
-                    self._post(data + self._serial.read(self._serial.in_waiting))
+                self._post(self._take, *self._read_all())
         except PORT_ERRORS as error:
             raise self._lost() from error
 
-    def _post(self, news: bytes | Exception) -> None:
+    def _read_all(self) -> tuple[bytes, float]:
+        """All that has come, in one piece so that its last word counts, and up to when."""
+        data = self._serial.read(1)
+        while True:
+            up_to_s = clock_s()
+            more = self._serial.read(self._serial.in_waiting)
+            data = (data + more)[-_MAX_UNREAD_BYTES:]
+            if len(more) < _BACKLOG_BYTES or self._closing.is_set():
+                return data, up_to_s
+            time.sleep(_REFILL_S)
+
+    def _post(self, callback: Callable[..., None], *arguments: object) -> None:
         with contextlib.suppress(RuntimeError):  # the loop has closed
-            self._loop.call_soon_threadsafe(self._take, news)
+            self._loop.call_soon_threadsafe(callback, *arguments)
 
 
 def _is_locked(name: str) -> bool:

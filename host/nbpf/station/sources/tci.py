@@ -9,6 +9,7 @@ import contextlib
 import re
 import time
 from collections.abc import Callable
+from functools import partial
 from typing import NoReturn
 
 import aiohttp
@@ -53,6 +54,11 @@ def _queries(trx: int) -> list[str]:
     return [f"vfo:{trx},0;", f"vfo:{trx},1;", *(f"{name}:{trx};" for name in names)]
 
 
+async def _ping(link: aiohttp.ClientWebSocketResponse) -> None:
+    await link.send_str(_PING)
+    await link.ping()
+
+
 class Tci:
     def __init__(self, host: str, port: int, trx: int | None) -> None:
         self.name = f"TCI at {host_and_port(host, port)}"
@@ -86,8 +92,16 @@ class Tci:
 
     async def _listen(self, link: aiohttp.ClientWebSocketResponse, teller: pushed.Teller) -> None:
         self._radio = radio = _Radio(self._trx, self._radio.keyed)
+        doubt: Outage | None = None
+
+        def on_doubt(outage: Outage) -> None:
+            nonlocal doubt
+            doubt = outage
+            teller.outage(outage)
 
         async def take(message: aiohttp.WSMessage) -> None:
+            if doubt is not None:  # TCI's answers look like old news, so connect afresh
+                raise OutageError(doubt.cause, doubt.message)
             was_ready = radio.ready
             if message.type is WSMsgType.TEXT:
                 radio.feed(message.data, lambda: self._report(teller))
@@ -102,11 +116,7 @@ class Tci:
                 for query in _queries(self._trx or 0):
                     await link.send_str(query)
 
-        async def ping() -> None:
-            await link.send_str(_PING)
-            await link.ping()
-
-        await pushed.converse(self.name, link.receive, take, ping, teller.outage)
+        await pushed.converse(self.name, link.receive, take, partial(_ping, link), teller, on_doubt)
 
     def _report(self, teller: pushed.Teller) -> None:
         radio = self._radio

@@ -60,10 +60,10 @@ class Wsjtx:
         await keep_trying(partial(self._listen, senders), tell)
 
     async def _listen(self, senders: Senders, tell: Listener) -> None:
-        receive = partial(self._receive, senders, tell)
-        await self.endpoint.listen(receive, partial(senders.tell, tell))
+        receive = partial(self._receive, senders)
+        await self.endpoint.listen(receive, partial(senders.tell, tell), senders.forget)
 
-    def _receive(self, senders: Senders, tell: Listener, datagram: Datagram) -> None:
+    def _receive(self, senders: Senders, datagram: Datagram) -> None:
         message = io.BytesIO(datagram.data)
         try:
             magic, _schema, kind = _unpack(message, ">III")
@@ -80,10 +80,9 @@ class Wsjtx:
         if kind == _CLOSE:
             senders.part(sender)
         else:
-            senders.hear(sender, self.stale_s, news)
-        senders.tell(tell)
+            senders.hear(sender, self.stale_s, news, datagram.late)
         now_s = time.monotonic()
-        due = kind == _HEARTBEAT and now_s >= self._replay_due_at_s
+        due = kind == _HEARTBEAT and not datagram.late and now_s >= self._replay_due_at_s
         if due and not senders.has_reported(sender):
             self._replay_due_at_s = now_s + _REPLAY_PAUSE_S
             datagram.answer(struct.pack(">IIII", _MAGIC, _SCHEMA, _REPLAY, len(raw_id)) + raw_id)
