@@ -101,9 +101,11 @@ class Client:
 
     def set_config(self, settings: Mapping[str, Any]) -> bool:
         """Check and store whole settings. True if the controller restarted, and is back."""
+        from nbpf.station.older_settings import for_firmware
         from nbpf_core.settings import validate
 
-        text = json.dumps(validate(dict(settings)), separators=(",", ":"))
+        checked = for_firmware(validate(dict(settings)), self.identity.version)
+        text = json.dumps(checked, separators=(",", ":"))
         connection = self._connection
         returns = connection.returns
         if not self.request("config " + text)["restarting"]:
