@@ -1,11 +1,12 @@
 """Which runs count as the same station. Two locks bar each other even within one process."""
 
 import contextlib
+from functools import partial
 
 import pytest
 
 import nbpf
-from nbpf.station import station_lock
+from nbpf.station import devices, station_lock
 from nbpf.station.coordinator_ledger import ledger_path
 from nbpf.station.station_file import Radio
 from nbpf.station.station_lock import StationLock
@@ -59,6 +60,13 @@ def test_a_board_found_under_another_name_is_given_back(desk, start):
     error = refusal(second.guard, lambda: client, Radio("left", server.url, ()))
     assert f"controller {BOARD_A} is in use" in error.message
     assert not client.connected
+
+
+def test_two_stations_may_each_simulate_a_radio_of_one_name(desk, start):
+    for _ in range(2):
+        connect = partial(devices.hosted, "sim", desk.board().url)
+        with start("sim").guard(connect, Radio("left", "sim", ())) as client:
+            assert client.connected
 
 
 def test_a_damaged_note_still_gives_a_refusal(start):

@@ -58,7 +58,7 @@ class StationLock:
         with contextlib.ExitStack() as on_refusal:
             client = on_refusal.enter_context(connect())
             _, board_id = read_device(client.identity.board_id, None)
-            if board_id is not None:  # simulators and GPIO pins have no id of their own
+            if board_id is not None and client.device != "sim":  # only a Pico's id is unique
                 self._lock_controller(board_id, radio)
             on_refusal.pop_all()
         return client
