@@ -4,7 +4,6 @@ try:
     from nbpf_firmware import flash, levels
 
     levels.make_safe(flash.load_settings())
-    del levels  # main.py shares these names, which would keep it in the heap
 except Exception:
     # No pin is touched on a guess. main.py meets the same trouble and reports it.
     pass

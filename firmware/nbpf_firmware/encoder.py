@@ -11,12 +11,12 @@ import rp2
 from machine import Pin
 
 from nbpf_core import const
+from nbpf_firmware.programs import ENCODER_A, ENCODER_B
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from rp2.asm_pio import *  # noqa: F403
 
-_FIRST_MACHINE = const(4)
 # The instructions `in x, 15` and `in y, 15`. Thirty bits make an int that needs no allocation.
 _SHIFT_IN_X = const(0x402F)
 _SHIFT_IN_Y = const(0x404F)
@@ -47,8 +47,8 @@ def _count_edges() -> None:
 
 class Encoder:
     def __init__(self, a: Pin, b: Pin, steps_per_detent: int) -> None:
-        self._a = rp2.StateMachine(_FIRST_MACHINE, _count_edges, in_base=a, jmp_pin=b)
-        self._b = rp2.StateMachine(_FIRST_MACHINE + 1, _count_edges, in_base=b, jmp_pin=a)
+        self._a = rp2.StateMachine(ENCODER_A, _count_edges, in_base=a, jmp_pin=b)
+        self._b = rp2.StateMachine(ENCODER_B, _count_edges, in_base=b, jmp_pin=a)
         self._a.active(1)
         self._b.active(1)
         self._steps_per_detent = steps_per_detent

@@ -35,16 +35,14 @@ def load_memory() -> bytes | None:
 
 
 def save_settings(text: str) -> None:
-    _replace(SETTINGS_FILE, text)
+    """Replace the file whole, or raise OSError. littlefs renames atomically."""
+    unfinished = SETTINGS_FILE + ".new"
+    with open(unfinished, "wb") as file:
+        file.write(text.encode())
+    os.rename(unfinished, SETTINGS_FILE)
 
 
 def save_memory(text: str) -> None:
-    _replace(storage.MEMORY_FILE, text)
-
-
-def _replace(name: str, text: str) -> None:
-    """Replace the file whole, or raise OSError. littlefs renames atomically."""
-    unfinished = name + ".new"
-    with open(unfinished, "wb") as file:
+    """Overwrite the file. littlefs commits one so small at once, and seldom has to erase."""
+    with open(storage.MEMORY_FILE, "wb") as file:
         file.write(text.encode())
-    os.rename(unfinished, name)

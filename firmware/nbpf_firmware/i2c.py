@@ -10,6 +10,7 @@ import time
 from machine import I2C, Pin, mem32
 
 from nbpf_core import const
+from nbpf_core.pins import i2c_number
 from nbpf_core.ticks import Timer
 
 # Registers: RP2040 datasheet, section 4.3.17. An RP2350 has the same ones at other bases.
@@ -39,8 +40,6 @@ class I2cWriter:
     """`open`, then `send`, then `advance` while `busy`. After `failed`, `open` again."""
 
     def __init__(self, sda_gpio: int, scl_gpio: int, address: int) -> None:
-        from nbpf_core.pins import i2c_number  # here, so that it can be unloaded again
-
         self.busy = False
         self.failed = True
         self._sda, self._scl = Pin(sda_gpio), Pin(scl_gpio)

@@ -12,7 +12,7 @@ def make_safe(settings: dict) -> None:
     Paths on a latch are left as they are: the radio may be transmitting through one.
     """
     pins = settings["pins"]
-    for name in ("tx_allow", "key_out"):
+    for name in ("ptt_out", "tx_allow", "key_out"):
         if name in pins:
             Pin(pins[name], Pin.OUT, value=0)
     if "latch" in settings:
@@ -22,7 +22,7 @@ def make_safe(settings: dict) -> None:
         Pin(gpio, Pin.OUT, value=off_levels >> gpio & 1)
     # Never down, even for an active-high line: a broken wire then reads as keyed, and an
     # RP2350's pull-downs can stick half-way (erratum E9).
-    inputs = [pins[name] for name in ("key", "rf", "button") if name in pins]
+    inputs = [pins[name] for name in ("key", "rf", "button", "ptt_in") if name in pins]
     for gpio in inputs + bcd_gpios(settings):
         Pin(gpio, Pin.IN, Pin.PULL_UP)
 

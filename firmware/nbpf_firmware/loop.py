@@ -6,7 +6,6 @@ from nbpf_core import const
 from nbpf_core.controller import Controller
 from nbpf_core.session import MAX_QUEUED_LINES, Session
 from nbpf_core.ticks import Timer
-from nbpf_firmware import unload
 from nbpf_firmware.extras import Extras, report_crash
 from nbpf_firmware.usb import UsbPort
 
@@ -164,7 +163,6 @@ class _Service:
         if self._usb.has_input() and self._litter < 2 * _MAX_LITTER:
             return True  # a request goes first
         self._litter = 0
-        unload.drop()
         gc.collect()
         return True
 

@@ -10,8 +10,10 @@ from machine import ADC, Pin
 
 from nbpf_core.banks import Banks
 from nbpf_core.board import Board
-from nbpf_firmware import flash, levels, resets
-from nbpf_firmware.gate import Gate, start_key_follower
+from nbpf_firmware import flash, levels
+from nbpf_firmware.gate import Gate
+from nbpf_firmware.keying import HangTimer, KeyFollower
+from nbpf_firmware.watchdog import SAVE_TIMEOUT_MS, Watchdog
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -24,6 +26,7 @@ class UnwiredPico(Board):
     def __init__(self, reset_cause: str) -> None:
         self.board_id = binascii.hexlify(machine.unique_id()).decode()
         self.reset_cause = reset_cause
+        self.watchdog = Watchdog()
         self.ticks_us = time.ticks_us  # type: ignore[assignment]  # the stubs hide its int
 
     def sample_lines(self) -> int:
@@ -36,10 +39,17 @@ class UnwiredPico(Board):
         """There is no such pin; undriven, the line inhibits."""
 
     def save_settings(self, text: str) -> None:
-        _save(flash.save_settings, text)
+        self._save(flash.save_settings, text)
 
     def save_memory(self, text: str) -> None:
-        _save(flash.save_memory, text)
+        self._save(flash.save_memory, text)
+
+    def _save(self, write: "Callable[[str], None]", text: str) -> None:
+        self.watchdog.start(SAVE_TIMEOUT_MS)
+        try:
+            write(text)
+        finally:
+            self.watchdog.start()
 
 
 class Pico(UnwiredPico):
@@ -48,7 +58,11 @@ class Pico(UnwiredPico):
     def __init__(self, reset_cause: str, settings: dict) -> None:
         super().__init__(reset_cause)
         pins = settings["pins"]
-        self.set_tx_allow = Pin(pins["tx_allow"])  # type: ignore[assignment]
+        timer = HangTimer(pins["tx_allow"], pins.get("ptt_out"))
+        self.set_tx_allow, self.set_ptt_out = timer.set_tx_allow, timer.set_ptt_out
+        self.keep_alive = timer.keep_alive
+        if "ptt_in" in pins:
+            self._ptt_in = Pin(pins["ptt_in"])
         self._bcd = [Pin(gpio) for gpio in levels.bcd_gpios(settings)]
         self._adcs: dict[int, ADC] = {}
         key = _line(pins, "key")
@@ -62,8 +76,23 @@ class Pico(UnwiredPico):
             banks = Banks(settings)
             gate = Gate(lines, banks.mask, banks.levels(0))
             self.sample_lines, self.write_outputs = gate.sample_lines, gate.write
+        self._follower = None
         if "key_out" in pins:
-            start_key_follower(key, pins["tx_allow"], pins["key_out"])
+            self._follower = KeyFollower(key, pins["tx_allow"], pins["key_out"])
+        self.adopt(settings["timing"])
+        self.watchdog.wait_for_unkey(key)
+
+    def adopt(self, timing: dict[str, int]) -> None:
+        self.watchdog.outlast(max(timing["tail_ms"], timing["key_out_tail_ms"]))
+        if self._follower is not None:
+            self._follower.set_tail(timing["key_out_tail_ms"])
+
+    def read_ptt(self) -> bool:
+        return not self._ptt_in()
+
+    def hold_key_out(self, held: bool) -> None:
+        if self._follower is not None:
+            self._follower.hold(held)
 
     def read_bcd(self) -> int:
         a, b, c, d = self._bcd
@@ -73,14 +102,6 @@ class Pico(UnwiredPico):
         if gpio not in self._adcs:
             self._adcs[gpio] = ADC(Pin(gpio))  # by channel number, the pad's pull-down stays on
         return self._adcs[gpio].read_u16()
-
-
-def _save(write: "Callable[[str], None]", text: str) -> None:
-    resets.start_watchdog(resets.SAVE_TIMEOUT_MS)
-    try:
-        write(text)
-    finally:
-        resets.start_watchdog()
 
 
 def _line(pins: dict, name: str) -> tuple[int, int]:

@@ -5,7 +5,8 @@ import gc
 from machine import Pin
 
 from nbpf_core.controller import Controller
-from nbpf_firmware import flash, levels, loop, resets, trim
+from nbpf_firmware import flash, levels, loop, resets
+from nbpf_firmware.chip import read_usb_frame
 from nbpf_firmware.extras import Extras
 from nbpf_firmware.pico import Pico, UnwiredPico
 from nbpf_firmware.usb import UsbPort
@@ -19,20 +20,20 @@ def start() -> None:
     """Returns only for maintenance: inhibited, every path off, and the watchdog not running."""
     cause = resets.last_cause()
     resets.set_next_cause(resets.RESTART)
-    controller = None if cause == resets.MAINTENANCE else _build_controller(cause)
-    if controller is None:
+    built = None if cause == resets.MAINTENANCE else _build(cause)
+    if built is None:
         print("nbpf is stopped for maintenance. Run `nbpf install`, or press Ctrl-D to start it.")
         return
-    usb = UsbPort()
+    board, controller = built
+    usb = UsbPort(read_usb_frame, board.ticks_us)
     extras = Extras(controller, _make_cat, _make_front)
-    trim.after_start_up()
     gc.collect()
-    loop.run(controller, usb, extras, resets.start_watchdog().feed, usb.wait)
+    loop.run(controller, usb, extras, board.watchdog.start().feed, usb.wait)
     causes = {None: resets.CRASH, "maintenance": resets.MAINTENANCE}
     resets.reset(causes.get(controller.restart, resets.RESTART))
 
 
-def _build_controller(cause: str) -> Controller | None:
+def _build(cause: str) -> tuple[UnwiredPico, Controller] | None:
     """None if the recovery button is held."""
     try:
         settings = flash.load_settings()
@@ -41,9 +42,11 @@ def _build_controller(cause: str) -> Controller | None:
         # Only at power-up: at any other reset, the operator may just be using the panel.
         if button is not None and cause == resets.POWER_ON and not Pin(button).value():
             return None
-        return Controller(Pico(cause, settings), settings)
+        board: UnwiredPico = Pico(cause, settings)
+        return board, Controller(board, settings)
     except Exception as error:
-        return Controller(UnwiredPico(cause), None, str(error))
+        board = UnwiredPico(cause)
+        return board, Controller(board, None, str(error))
 
 
 def _make_cat(controller: Controller) -> "Step":

@@ -3,6 +3,7 @@
 from machine import UART, Pin
 
 from nbpf_core import const
+from nbpf_core.pins import uart_number
 
 # A quarter of a second at 38400 baud: far longer than a collection or the parsing of settings.
 _RECEIVE_BYTES = const(1024)
@@ -15,8 +16,6 @@ class CatPort:
     """Making another one sets the same UART up afresh, and drops what it held."""
 
     def __init__(self, cat: dict, stop_bits: int) -> None:
-        from nbpf_core.pins import uart_number  # here, so that it can be unloaded again
-
         tx_gpio, rx_gpio = cat["pins"]
         self._uart = UART(
             uart_number(tx_gpio),

@@ -28,7 +28,7 @@ WARNINGS = {
         "stop transmitting, check the band, then run `nbpf clear`"
     ),
     "stalled": (
-        "the controller stood still for a moment, and its hang timer inhibited transmit: "
+        "the controller stood still for a moment, and its hang timer lowered tx_allow: "
         "run `nbpf clear`; if it recurs, please report it"
     ),
     "silent_in_transmit": SILENT_IN_TRANSMIT,

@@ -5,28 +5,28 @@ emulated clock.
 """
 
 import os
-from functools import partial
 from pathlib import Path
-from typing import NamedTuple
 
 from littlefs import LittleFS, UserContext
 from rp2040py.boards import build_rp2040
 from rp2040py.device.bootrom import BOOTROM_B1
 from rp2040py.device.load_flash import load_uf2
 from rp2040py.execute_batch import execute_batch
-from rp2040py.gpio_pin import GPIOPinState
+from rp2040py.peripherals import ssi
 from rp2040py.simulator import Simulator
 from rp2040py.utils.logging import ConsoleLogger, LogLevel
 
+from tests.emulator.pins import CYCLE_NS, CYCLES_PER_MS, Pins
 from tests.emulator.serial_line import SerialLine
 from tests.emulator.usb_host import NoHost, UsbHost
 
 NO_IMAGE = "PICO_UF2 does not name a MicroPython image for the Pico (RPI_PICO, 1.24 or later)"
 FILESYSTEM = slice(0xA0000, 0x200000)
 BLOCK_BYTES = 4096
-CYCLE_NS = 8
-PIO_SETTLE_CYCLES = 16
-DRIVEN_LEVELS = {GPIOPinState.LOW: 0, GPIOPinState.HIGH: 1}
+SSI_PAGE = 0x18000
+# The Pico's W25Q16JV flash. An erase takes 45 ms typically, and 400 ms at worst.
+TYPICAL_ERASE_MS, WORST_ERASE_MS, PROGRAM_MS = 45, 400, 0.4
+PACE_CYCLES = 2500
 
 
 def find_image():
@@ -34,18 +34,10 @@ def find_image():
     return path if path.is_file() else None
 
 
-class Edge(NamedTuple):
-    """A change in what the Pico drives. `level` is None when it lets go of the pin."""
-
-    time_us: float
-    gpio: int
-    level: int | None
-
-
-class Pico:
+class Pico(Pins):
     def __init__(self, image, files, usb_host=True):
         """`files` maps paths on the Pico to their bytes."""
-        self.mcu = build_rp2040("pico")
+        super().__init__(build_rp2040("pico"))
         self.mcu.logger = ConsoleLogger(LogLevel.ERROR)
         self.mcu.load_bootrom(BOOTROM_B1)
         load_uf2(image, self.mcu)
@@ -53,55 +45,58 @@ class Pico:
         self._format(files)
         self.usb = UsbHost(self.mcu) if usb_host else NoHost()
         self.uart = SerialLine(self)
-        self.edges = []
-        self.resets_us = []
-        self._levels = [None] * len(self.mcu.gpio)
-        for gpio, pin in enumerate(self.mcu.gpio):
-            pin.add_listener(partial(self._on_pin_change, gpio))
-        self.mcu.watchdog.on_watchdog_trigger = partial(self._reset, from_watchdog=True)
+        self.erase_ms = TYPICAL_ERASE_MS
+        self.erases_us = []
+        self._held_until_us = 0
+        self._delay_flash()
+        self._pace = self.mcu.clock.create_alarm(self._wake_pio)
+        self._look = self.mcu.clock.create_alarm(self._pace_pio)
+        self._pace_pio()
         self.mcu.leave_reset()
 
-    @property
-    def now_us(self):
-        return self.mcu.clock.micros
-
     def run_ms(self, duration_ms):
-        self._simulator.stopped = False
+        end_us = self.now_us + duration_ms * 1000
         self.after_us(duration_ms * 1000, self._simulator.stop)
-        while not self._simulator.stopped:
-            execute_batch(self._simulator, 1)
+        while self.now_us < end_us - CYCLE_NS / 2000:
+            if self.now_us < self._held_until_us:
+                held_ms = min(min(end_us, self._held_until_us) - self.now_us, 1000) / 1000
+                self.run_without_processor(int(held_ms * CYCLES_PER_MS) + 1)
+            else:
+                self._simulator.stopped = False
+                execute_batch(self._simulator, 1)
 
-    def run_until(self, condition, timeout_ms=3000):
-        """Run until `condition()` is true, and return its value."""
-        deadline_us = self.now_us + timeout_ms * 1000
-        while not (result := condition()):
-            if self.now_us > deadline_us:
-                raise TimeoutError(f"waited {timeout_ms} ms; USB ends {self.usb.received[-600:]}")
-            self.run_ms(0.5)
-        return result
-
-    def after_us(self, delay_us, action):
-        self.mcu.clock.create_alarm(action).schedule(delay_us * 1000)
+    def hang(self, duration_ms=1e9):
+        """Stop the processor for that long, or until a reset."""
+        self._held_until_us = self.now_us + duration_ms * 1000
+        self._simulator.stop()
 
     def drive(self, gpio, level):
-        self.mcu.gpio[gpio].set_input_value(bool(level))
-        # While the processor sleeps, rp2040py steps PIO only once for each timed event.
-        for cycle in range(1, PIO_SETTLE_CYCLES):
-            self.after_us(cycle * CYCLE_NS / 1000, lambda: None)
+        super().drive(gpio, level)
+        self._look.schedule(CYCLE_NS)
 
-    def pulse(self, gpio, level, width_us):
-        self.drive(gpio, level)
-        self.after_us(width_us, partial(self.drive, gpio, not level))
+    def _pace_pio(self):
+        """While the processor sleeps, rp2040py steps PIO only at timed events. So make them."""
+        due_cycles = self.cycles_to_next_pio_step() if self.mcu.core.waiting else PACE_CYCLES
+        self._pace.schedule(min(due_cycles, PACE_CYCLES) * CYCLE_NS)
 
-    def level(self, gpio):
-        """What the Pico drives on a pin: 0, 1 or None."""
-        return self._levels[gpio]
+    def _wake_pio(self):
+        self._look.schedule(CYCLE_NS)  # PIO steps after this event, and is then due again
 
-    def pulled_up(self, gpio):
-        return self.mcu.gpio[gpio].value == GPIOPinState.INPUT_PULL_UP
+    def _delay_flash(self):
+        """rp2040py's flash takes no time. The real one holds up the processor and interrupts."""
+        port = self.mcu.peripherals[SSI_PAGE]
+        apply_command = port._apply_command
 
-    def edges_on(self, gpios, since_us=0):
-        return [edge for edge in self.edges if edge.gpio in gpios and edge.time_us >= since_us]
+        def apply_slowly():
+            command = port._tx_buffer[0] if len(port._tx_buffer) >= 4 else None
+            apply_command()
+            if command == ssi.CMD_PAGE_PROGRAM:
+                self.hang(PROGRAM_MS)
+            elif command in (ssi.CMD_SECTOR_ERASE, ssi.CMD_BLOCK_ERASE):
+                self.erases_us.append(self.now_us)
+                self.hang(self.erase_ms)
+
+        port._apply_command = apply_slowly
 
     def power_cycle(self):
         self._reset(from_watchdog=False)
@@ -125,24 +120,10 @@ class Pico:
         self.mcu.flash[FILESYSTEM] = image
 
     def _reset(self, from_watchdog):
-        self.resets_us.append(self.now_us)
-        self.mcu.enter_reset(from_watchdog=from_watchdog)
+        super()._reset(from_watchdog)
+        self._held_until_us = 0
         self.usb.on_chip_reset()
-        for gpio, pin in enumerate(self.mcu.gpio):
-            self._on_pin_change(gpio, pin.value)
         self.mcu.leave_reset()
-
-    def _on_pin_change(self, gpio, state, _previous=None):
-        level = DRIVEN_LEVELS.get(state)
-        if level == self._levels[gpio]:
-            return
-        self._levels[gpio] = level
-        self.edges.append(Edge(self.now_us, gpio, level))
-        # A real pad reads back what it drives; rp2040py's does not.
-        if level is None:
-            self.mcu.gpio[gpio].release_input()
-        else:
-            self.mcu.gpio[gpio].set_input_value(bool(level))
 
 
 def files_in(image):

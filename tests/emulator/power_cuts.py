@@ -4,10 +4,9 @@ from typing import NamedTuple
 
 from rp2040py.peripherals import ssi
 
-from tests.emulator.pico import FILESYSTEM, files_in
+from tests.emulator.pico import FILESYSTEM, SSI_PAGE, files_in
 from tests.emulator.station import TX_ALLOW, Station
 
-SSI_PAGE = 0x18000
 WRITE_BYTES = {
     ssi.CMD_PAGE_PROGRAM: ssi.FLASH_PAGE_SIZE,
     ssi.CMD_SECTOR_ERASE: ssi.FLASH_SECTOR_SIZE,

@@ -16,6 +16,7 @@ PATH_GPIOS = {path: gpio for gpio, path in enumerate((*BANDS, "bypass"), 2)}
 OUTPUTS = tuple(PATH_GPIOS.values())
 KEY, RF, TX_ALLOW, KEY_OUT, BUTTON = 12, 13, 14, 15, 22
 BCD = (16, 17, 18, 19)
+PTT_IN, PTT_OUT = 16, 17  # in pico-ptt
 ENCODER_A, ENCODER_B, LED = 26, 27, 25
 SPARE = 28  # for probes
 KENWOOD = {"enabled": True, "radio": "kenwood", "mode": "listen", "baud": 38400}
@@ -46,9 +47,11 @@ def files_with(board="pico-direct", **tables):
     return exported_files(board) | {PROFILE_FILE: seal(validate(settings)).encode()}
 
 
-class Station(Pico):
-    def __init__(self, image, files, usb_host=True):
-        super().__init__(image, files, usb_host)
+class Operated:
+    """What an operator and a radio do to a Pico. Mixed in ahead of a kind of `Pins`."""
+
+    def __init__(self, *arguments, **options):
+        super().__init__(*arguments, **options)
         self._last_id = 0
         self._parsed_bytes = 0
         self._messages = []
@@ -148,3 +151,7 @@ class Station(Pico):
         self.usb.send(line.encode() + b"\r")
         self.run_until(lambda: self.usb.received[start:].endswith(b"\r\n>>> "))
         return "\n".join(self.usb.received[start:].decode().splitlines()[1:-1])
+
+
+class Station(Operated, Pico):
+    pass

@@ -6,7 +6,7 @@ import pytest
 
 from nbpf_core.board import KEY, RF
 
-KEY_PIN, RF_PIN, TX_ALLOW, KEY_OUT = 12, 13, 14, 15
+KEY_PIN, RF_PIN = 12, 13
 FIRST_OUTPUT, OUTPUT_COUNT = 2, 10
 OFF = 0b11_0000_0000
 GATE_MACHINE = 3
@@ -14,14 +14,14 @@ CYCLES_PER_US = 125
 
 
 class Bench:
-    def __init__(self, chip, driver, key, rf):
+    def __init__(self, chip, key, rf):
         self.chip = chip
         self._lines = {KEY: key, RF: rf}
         lines = [key, rf] if rf else [key]
         for gpio, active_level in lines:
             chip.drive(gpio, not active_level)
         mask = (1 << OUTPUT_COUNT) - 1
-        self.gate = driver.Gate(lines, mask << FIRST_OUTPUT, OFF << FIRST_OUTPUT)
+        self.gate = chip.firmware("gate").Gate(lines, mask << FIRST_OUTPUT, OFF << FIRST_OUTPUT)
 
     def write(self, levels):
         return self.gate.write(levels << FIRST_OUTPUT)
@@ -30,7 +30,7 @@ class Bench:
     def outputs(self):
         return self.chip.levels(FIRST_OUTPUT, OUTPUT_COUNT)
 
-    def set(self, line, active, cycles=40):
+    def set(self, line, active, cycles=100 * CYCLES_PER_US):
         gpio, active_level = self._lines[line]
         self.chip.drive(gpio, active == active_level)
         self.chip.run(cycles)
@@ -41,9 +41,9 @@ class Bench:
 
 
 @pytest.fixture(params=itertools.product((0, 1), repeat=2), ids="key{0[0]}-rf{0[1]}".format)
-def bench(request, chip, driver):
+def bench(request, chip):
     key_level, rf_level = request.param
-    return Bench(chip, driver, (KEY_PIN, key_level), (RF_PIN, rf_level))
+    return Bench(chip, (KEY_PIN, key_level), (RF_PIN, rf_level))
 
 
 either_line = pytest.mark.parametrize("line", [KEY, RF], ids=["key", "rf"])
@@ -61,6 +61,16 @@ def test_a_pulse_is_latched_for_one_sample(bench, line):
     assert bench.gate.sample_lines() == 0
     bench.pulse(line)
     assert [bench.gate.sample_lines() for _ in range(2)] == [line, 0]
+
+
+@either_line
+@pytest.mark.parametrize(("width_us", "counts"), [(0.008, False), (5, False), (100, True)])
+def test_a_spike_is_ignored_and_a_pulse_counts_at_any_phase(bench, line, width_us, counts):
+    for phase in range(0, 63, 3):
+        bench.chip.run(phase)
+        bench.set(line, True, cycles=round(width_us * CYCLES_PER_US))
+        bench.set(line, False)
+        assert bench.gate.sample_lines() == line * counts
 
 
 @either_line
@@ -127,7 +137,7 @@ def test_no_output_moves_later_than_100_ns_after_an_edge(bench, line):
         bench.chip.run(edge_cycle)
         bench.set(line, True, cycles=CYCLES_PER_US // 10)
         soon_after = bench.outputs
-        bench.set(line, False)
+        bench.set(line, False, cycles=40)
         written = machine.get() != 0
         assert bench.outputs == soon_after == (levels + 1 if written else before)
         answers.add(written)
@@ -157,8 +167,8 @@ def test_a_silent_gate_raises_and_stays_shut(bench):
     ("key", "rf", "line"),
     [((0, 0), None, KEY), ((28, 0), (0, 1), KEY), ((28, 0), (0, 1), RF)],
 )
-def test_lines_may_be_on_any_pin_and_rf_absent(chip, driver, key, rf, line):
-    bench = Bench(chip, driver, key, rf)
+def test_lines_may_be_on_any_pin_and_rf_absent(chip, key, rf, line):
+    bench = Bench(chip, key, rf)
     assert bench.write(1)
     bench.set(line, True)
     assert bench.gate.sample_lines() == line
@@ -166,36 +176,8 @@ def test_lines_may_be_on_any_pin_and_rf_absent(chip, driver, key, rf, line):
     assert bench.outputs == 1
 
 
-def test_an_unused_pin_among_the_outputs_is_not_driven(chip, driver):
+def test_an_unused_pin_among_the_outputs_is_not_driven(chip):
     chip.drive(KEY_PIN, 1)
-    assert driver.Gate([(KEY_PIN, 0)], 0b1010, 0).write(0b1000)
+    assert chip.firmware("gate").Gate([(KEY_PIN, 0)], 0b1010, 0).write(0b1000)
     assert [pin.output_enable for pin in chip.mcu.gpio[:5]] == [False, True, False, True, False]
     assert chip.levels(0, 5) == 0b1000
-
-
-def test_all_four_programs_fit_one_block(bench, driver):
-    driver.start_key_follower((KEY_PIN, 0), TX_ALLOW, KEY_OUT)
-    assert len(bench.chip.machines) == 4
-    assert bench.chip.used_slots <= 32
-
-
-@pytest.mark.parametrize("active_level", [0, 1])
-@pytest.mark.parametrize(
-    "steps",
-    [
-        # Each step is three levels: key down, tx_allow, and the key_out that S5 asks for.
-        pytest.param("010 111 010 111", id="follows the key"),
-        pytest.param("000 100 110 010 111", id="never starts in a transmission"),
-        pytest.param("010 111 101 000 100", id="never ends in a transmission"),
-        pytest.param("110 110 010 111", id="ignores a key that is down at the start"),
-    ],
-)
-def test_key_out(chip, driver, active_level, steps):
-    for index, step in enumerate(steps.split()):
-        down, allowed, key_out = map(int, step)
-        chip.drive(TX_ALLOW, allowed)
-        chip.drive(KEY_PIN, down == active_level)
-        if index == 0:
-            driver.start_key_follower((KEY_PIN, active_level), TX_ALLOW, KEY_OUT)
-        chip.run(5)
-        assert chip.levels(KEY_OUT) == key_out, f"step {index}"

@@ -1,52 +1,42 @@
 """The latch driver and its real PIO program, on an emulated PIO block and a modelled chain."""
 
-import importlib
 import itertools
-import sys
 
 import pytest
 
-import nbpf_firmware
 from nbpf_core.board import KEY, RF
+from tests.emulator.pins import CYCLE_NS, DRIVEN_LEVELS
 from tests.firmware.shift_register import CLOCK, DATA, LATCH, ShiftRegister
 
 LINE_PINS = {KEY: 12, RF: 13}
 GATE_MACHINE = 3
-CYCLE_NS = 8
 
 either_line = pytest.mark.parametrize("line", [KEY, RF], ids=["key", "rf"])
-
-
-class Pin(int):
-    OUT = 1
-
-    def __new__(cls, gpio, *_, **__):
-        return super().__new__(cls, gpio)
 
 
 class Bench:
     def __init__(self, chip):
         self.chip = chip
         self.latch_edges = []
-        chip.machine.Pin, chip.machine.SoftSPI = Pin, self._soft_spi
+        chip.modules["machine"].SoftSPI = self._soft_spi
         chip.mcu.gpio[LATCH].add_listener(self._on_latch)
         for line in LINE_PINS:
             self.set(line, False)
 
     def start(self, register):
         self.register = register
-        self.chip.used_slots = 0
+        self.chip.programs[0].clear()
         pins = {"clock_pin": CLOCK, "data_pin": DATA, "latch_pin": LATCH}
         lines = [(gpio, 0) for gpio in LINE_PINS.values()]
-        module = importlib.import_module("nbpf_firmware.latch")
+        module = self.chip.firmware("latch")
         self.latch = module.Latch(lines, pins | {"bits": len(register.stages)})
 
-    def set(self, line, active, cycles=40):
+    def set(self, line, active, cycles=12_500):
         self.chip.drive(LINE_PINS[line], not active)
         self.chip.run(cycles)
 
     def _soft_spi(self, baudrate, sck, mosi, miso):
-        self._sck, self._mosi = sck, mosi
+        self._sck, self._mosi = sck.gpio, mosi.gpio
         return self
 
     def write(self, data):
@@ -56,19 +46,17 @@ class Bench:
             self.register.see(self._sck, 1)
             self.register.see(self._sck, 0)
 
-    def _on_latch(self, *_):
-        level = self.chip.levels(LATCH)
+    def _on_latch(self, state, _previous):
+        level = DRIVEN_LEVELS.get(state, 0)
         self.latch_edges.append((self.chip.cycles, level))
         self.register.see(LATCH, level)
 
 
 @pytest.fixture
-def bench(chip, driver):
+def bench(chip):
     bench = Bench(chip)
     bench.start(ShiftRegister())
-    yield bench
-    del sys.modules["nbpf_firmware.latch"]
-    del nbpf_firmware.latch
+    return bench
 
 
 @pytest.mark.parametrize("bits", [8, 32, 64])
@@ -137,9 +125,3 @@ def test_an_edge_at_any_cycle_gives_a_prompt_whole_pulse_or_none(bench, line):
         assert bench.chip.levels(LATCH) == 0
         answers.add(written)
     assert answers == {True, False}
-
-
-def test_all_four_programs_fit_one_block(bench, driver):
-    driver.start_key_follower((LINE_PINS[KEY], 0), 14, 15)
-    assert len(bench.chip.machines) == 4
-    assert bench.chip.used_slots <= 32

@@ -10,7 +10,9 @@ from tests.peers import REPO, require_program
 SOURCES = sorted(path for top in ("firmware", "shared") for path in (REPO / top).rglob("*.py"))
 PRELUDE = (
     "import sys; sys.path.append('../shared')\n"
-    "from nbpf_firmware.usb import UsbPort; usb = UsbPort()\n"
+    "from nbpf_firmware.usb import UsbPort\n"
+    # A host that is awake: a new frame at every look, on a clock that stands still.
+    "usb = UsbPort(iter(range(9)).__next__, lambda: 0)\n"
 )
 
 

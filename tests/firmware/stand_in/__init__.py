@@ -1,0 +1,1 @@
+"""A Pico for CPython, so that the real firmware runs with no MicroPython image."""
