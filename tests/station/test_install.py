@@ -1,5 +1,6 @@
 """Real mpremote and the real installer, against a stand-in for the Pico."""
 
+import json
 import shutil
 
 import pytest
@@ -13,12 +14,13 @@ from nbpf.station.firmware import export_firmware, firmware_files
 from nbpf.station.install import install
 from nbpf.station.prompt import Interpreter, Prompt
 from nbpf.station.share_files import Share, write_share
+from nbpf_core import session as controller_session
 from nbpf_core.board import KEY
 from nbpf_core.errors import NbpfError
 from nbpf_core.storage import seal
 from tests.command import run
 from tests.core.rig import settings_with
-from tests.peers import free_port
+from tests.peers import REPO, free_port
 from tests.station.stand_in_pico import StandInPico
 from tests.station.test_firmware import files_in
 
@@ -98,6 +100,39 @@ def test_update_keeps_settings_and_clears_out_old_modules(running, tmp_path):
         "nbpf_core-bands.py": b"# my experiment",
         "boot.py": edited,
     }
+
+
+@pytest.fixture
+def released(blank, monkeypatch):
+    """Release 0.1.0's settings and version, with the modules that it alone has and lacks."""
+    export_firmware(blank.flash)
+    settings = json.loads((REPO / "tests/station/samples/settings_0.1.0.json").read_bytes())
+    (blank.flash / "profile.json").write_text(seal(settings))
+    for name in ("chip", "keying", "watchdog"):
+        (blank.flash / f"nbpf_firmware/{name}.mpy").unlink()
+    for name in ("trim", "unload"):
+        (blank.flash / f"nbpf_firmware/{name}.mpy").write_bytes(b"old")
+    monkeypatch.setattr(controller_session, "__version__", "0.1.0")
+    blank.reset()
+    return blank
+
+
+def test_release_0_1_0_is_updated_whole_and_its_owner_is_told_to_rewire(released):
+    kept, news = {"profile.json": (released.flash / "profile.json").read_bytes()}, []
+    _, state = install(released.url, say=news.append)
+    assert files_in(released.flash) == firmware_files() | kept
+    assert state.fault is None
+    said = " ".join(news)
+    assert "Take key_out off the radio's PTT" in said
+    assert "Do not transmit" in said
+    assert "inhibited" not in said
+
+
+def test_the_ptt_profile_is_offered_and_replaces_release_0_1_0(released, capsys):
+    assert "pico-ptt" in run(capsys, "install", "--help")[1]
+    identity, state = install(released.url, "pico-ptt")
+    assert (identity.profile, state.inhibit) == ("pico-ptt", "ptt")
+    assert files_in(released.flash) == firmware_files("pico-ptt")
 
 
 def test_up_to_date_controller_is_not_written(running):
@@ -180,7 +215,7 @@ def test_power_may_fail_between_any_two_commands(running):
 )
 def test_failed_copy_inhibits_and_a_second_run_recovers(running, mishap):
     running.before_command = lambda code: mishap(code) if code.startswith(b"w(") else code
-    with pytest.raises(NbpfError, match="repeat the command"):
+    with pytest.raises(NbpfError, match=r"Do not transmit until .* repeat the command"):
         install(running.url)
     assert not (running.flash / "main.py").exists()
     assert (running.flash / OUTDATED).read_bytes() == b"old"

@@ -16,14 +16,14 @@ from nbpf.cli.layout import printable, sentence
 from nbpf.cli.options import DeviceOption, JsonOption
 from nbpf.cli.signals import stop_as_on_ctrl_c
 from nbpf.station.doctor import Doctor
-from nbpf.station.doctor_checks import Finding, examine, unreachable
+from nbpf.station.doctor_checks import POWER_LIMIT, Finding, examine, unreachable
 
 if TYPE_CHECKING:
     from nbpf.boards.sim_server import SimServer
 
 _POLL_S = 0.1
 _SIMULATED_KEYING_S = 0.2
-_GUIDED_CHECKS = ("outputs", "key_line", "inhibit")
+_GUIDED_CHECKS = ("outputs", "key_line", "inhibit", "ptt_loop")
 
 
 def register(app: typer.Typer) -> None:
@@ -31,7 +31,7 @@ def register(app: typer.Typer) -> None:
 
 
 def doctor(device: DeviceOption = None, as_json: JsonOption = False) -> None:
-    """Check a new station: its port, outputs, key line and inhibit.
+    """Check a new station: its firmware, power, outputs, key line, PTT and inhibit.
 
     With --json or no terminal, it asks nothing and moves no relay.
     """
@@ -85,6 +85,9 @@ def _check(
         why = "run `nbpf doctor` in a terminal" if sound else "mend what failed first"
         for check in _GUIDED_CHECKS:
             report(Finding(check, "skip", why))
+        if client.status().ptt is not None:
+            report(Finding("ptt", "skip", why))
+        report(Finding("power", "skip", f"{why}. {POWER_LIMIT}"))
     except nbpf.NbpfError as error:
         report(Finding("stopped", "fail", error.message))
     except (KeyboardInterrupt, typer.Abort):
@@ -138,6 +141,10 @@ class _Console:
         for down in (True, False):
             self._simulator.set_key(down)
             time.sleep(_SIMULATED_KEYING_S)
+
+    def press_ptt(self, band: str) -> None:
+        press = f"With the radio on {band}, press the foot switch or the logger's PTT for a second"
+        _wait_for_enter(sentence(f"{press}, let go, then press Enter."))
 
     def watch(self, read: Callable[[], str]) -> None:
         done = threading.Event()

@@ -7,10 +7,26 @@ from pathlib import Path
 from typing import Any, Literal
 
 from nbpf.station.client import Client
+from nbpf.station.wording import fault_words, hot_switch_words, ptt_words, warning_words
 from nbpf_core import __version__
 from nbpf_core.errors import NbpfError
-from nbpf_core.reasons import WARNINGS
 
+POWER_LIMIT = "The filters that nbpf designs take 10 W, and a 100 W radio will burn them"
+BREAK_THE_LOCK = (
+    "To stop it, pull the PTT plug out of the radio, or switch the radio off. "
+    "Do not unplug or reset the Pico first: that can drop the relays under RF"
+)
+REWIRE_KEY_OUT = (
+    "Take key_out off the radio's PTT or SEND, and use ptt_in and ptt_out: "
+    "see 'If key_out is wired to your radio' in docs/wiring.md"
+)
+
+_FAULTS_OF_0_1 = (
+    "If the computer sleeps or USB is pulled, it can reset and drop the relays while you "
+    "transmit. If it hangs, transmit stays allowed for a second and then the relays drop. "
+    "It releases an amplifier before the RF has ended. And its wiring for Icom, Kenwood and Xiegu "
+    "radios locks the transmitter on, which the update alone does not mend"
+)
 _PROCESSES = Path("/proc")
 _BAD_RESETS = {"watchdog": "it had hung", "crash": "it had crashed"}
 _MODEM_MANAGER = (
@@ -61,6 +77,9 @@ def examine(client: Client) -> Iterator[Finding]:
 
     if identity.version == __version__:
         yield Finding("firmware", "pass", f"{identity.version}, the same as this computer's nbpf")
+    elif identity.version.startswith("0.1."):
+        update = f"{identity.version} can damage equipment, so update it now with `nbpf install`"
+        yield Finding("firmware", "fail", f"{update}. {_FAULTS_OF_0_1}. {REWIRE_KEY_OUT}")
     else:
         versions = f"{identity.version}, but this computer has nbpf {__version__}"
         yield Finding("firmware", "fail", f"{versions}: update the older one (`nbpf install`)")
@@ -70,19 +89,21 @@ def examine(client: Client) -> Iterator[Finding]:
     else:
         yield Finding("reset", "pass", f"last started by {identity.reset_cause.replace('_', '-')}")
 
-    if state.fault is not None:
-        yield Finding("faults", "fail", f"{state.fault.cause}; {state.fault.remedy}")
+    if fault := fault_words(state):
+        yield Finding("faults", "fail", fault)
     elif state.faults:
-        counts = f"{state.faults} since it started, {state.hot_switches} of them hot switches"
+        counts = f"{state.faults} since it started; {hot_switch_words(state)}"
         yield Finding("faults", "warn", f"none stands, but there were {counts}")
     else:
         yield Finding("faults", "pass", "none since it started")
-    for code in state.warnings:
-        yield Finding("warning", "warn", WARNINGS.get(code, code))
+    for words in warning_words(state, with_alarm=True):
+        yield Finding("warning", "warn", words)
 
     if state.key or state.rf:
         name = "key" if state.key else "rf"
         doubt = f"if the radio is not transmitting, check the wire and pins.{name}_active"
+        if state.key:
+            doubt += f". If it will not unkey, a wiring loop may be holding it. {BREAK_THE_LOCK}"
         yield Finding("inputs", "warn", f"the {name} input is active: {doubt}")
     else:
         yield Finding("inputs", "pass", input_words(client))
@@ -95,6 +116,8 @@ def input_words(client: Client) -> str:
         f"key {'down' if inputs['key'] else 'up'} (keyed {inputs['key_downs']} times)",
         "RF present" if inputs["rf"] else "no RF",
     ]
+    if ptt := ptt_words(client.status()):
+        parts.append(f"PTT {ptt}")
     if inputs["bcd_code"] is not None:
         parts.append(f"BCD code {inputs['bcd_code']}")
     if inputs["voltage_mv"] is not None:

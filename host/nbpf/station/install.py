@@ -10,6 +10,7 @@ from nbpf.profiles import DEFAULT_PROFILE
 from nbpf.station import devices, discovery
 from nbpf.station.client import SLOW_WORK_S
 from nbpf.station.discovery import PicoPort
+from nbpf.station.doctor_checks import REWIRE_KEY_OUT
 from nbpf.station.firmware import firmware_files
 from nbpf.station.link import Channel
 from nbpf.station.ports import open_port
@@ -25,6 +26,10 @@ _HINT_AFTER_S = 15.0
 _RETRY_S = 0.2
 _FIRST_HANDSHAKE_S = 2.0
 _LONGEST_HANDSHAKE_S = 30.0
+_OLD_WIRING = (
+    "That version's wiring for Icom, Kenwood and Xiegu radios locks the transmitter on, and no "
+    f"update can mend that. {REWIRE_KEY_OUT}."
+)
 
 
 def install(
@@ -133,6 +138,8 @@ def _stop_controller(name: str, timeout_s: float, say: Callable[[str], None]) ->
             channel = Channel(port, name)
             version = channel.greet(timeout_s).get("version")
             say(f"Found nbpf {version} on {name}.")
+            if str(version).startswith("0.1."):
+                say(_OLD_WIRING)
             channel.ask("maintenance", timeout_s + SLOW_WORK_S)
     except NbpfError as error:
         if error.code == "no_answer":
@@ -141,7 +148,7 @@ def _stop_controller(name: str, timeout_s: float, say: Callable[[str], None]) ->
             raise NbpfError("keyed", f"nothing was changed, because {error}") from error
         if error.code != "link":  # the restart can overtake the reply
             raise
-    say("Stopped it: transmit is inhibited and every filter is out of circuit.")
+    say("Stopped it. Do not transmit until this ends: every filter is out of circuit.")
     return True
 
 

@@ -115,7 +115,7 @@ def apply_update(prompt: Prompt, update: Update, advance: Callable[[int, int], N
     except NbpfError as error:
         raise NbpfError(
             "interrupted",
-            f"the installation stopped part-way: {error}. Transmit stays inhibited until you "
+            f"the installation stopped part-way: {error}. Do not transmit until you "
             "plug the Pico in again and repeat the command",
         ) from error
 

@@ -1,37 +1,17 @@
-"""The checks of `nbpf doctor` that an operator takes part in. They move relays."""
+"""The guided checks, in their order."""
 
-import contextlib
-import threading
-from collections.abc import Callable, Iterator
-from typing import Protocol
+from collections.abc import Callable
 
 from nbpf.station.client import Client
-from nbpf.station.doctor_checks import Finding, input_words
-from nbpf.station.state import State
-from nbpf.station.stepping import (
-    OUTSIDE_EVERY_WINDOW,
-    EarlierSelection,
-    can_inhibit,
-    select_manually,
-)
+from nbpf.station.doctor import ptt
+from nbpf.station.doctor.bench import Bench, LockedOnError, Operator
+from nbpf.station.doctor_checks import BREAK_THE_LOCK, POWER_LIMIT, Finding, input_words
+from nbpf.station.stepping import EarlierSelection, can_inhibit
+from nbpf.station.wording import verdict_of
 from nbpf_core.bands import BYPASS
 from nbpf_core.errors import NbpfError
-from nbpf_core.reasons import REASONS
 
 _FIRST_CHOICE = "20m"  # for keying, when no filter was in circuit
-_CATCH_UP_S = 5.0
-
-
-class Operator(Protocol):
-    def tell(self, text: str) -> None: ...
-
-    def confirm(self, question: str) -> bool: ...
-
-    def transmit(self, band: str) -> None:
-        """Return once the radio has been keyed and unkeyed again."""
-
-    def watch(self, read: Callable[[], str]) -> None:
-        """Show what `read` gives as it changes, until the operator has seen enough."""
 
 
 class Doctor:
@@ -43,22 +23,49 @@ class Doctor:
         self._client = client
         self._operator = operator
         self._report = report
-        self._settings = client.config()
+        self._bench = Bench(client, operator)
+        self._settings = self._bench.settings
+        self._routes_ptt = "ptt_out" in self._settings["pins"]
         self._filters = [path for path in client.identity.paths if path != BYPASS]
         self._earlier = EarlierSelection(client)
-        self._selected = False
-        self._blind = False  # the radio may be keyed, on a key line that is not proved
-        self._key_proved = self._detector_proved = False
+        self._detector_proved = False
 
     def run(self) -> None:
         try:
+            safe_to_key = self._ask_about_hazards()
             self._check_outputs()
-            if band := self._prepare_radio():
+            if band := self._prepare_radio(safe_to_key):
                 self._check_key_line(band)
+                if self._routes_ptt:
+                    self._report(ptt.check_routing(self._bench, band))
                 self._check_inhibit(band)
+        except LockedOnError as lock:
+            self._report(ptt.locked_on(self._bench, lock.output))
+            self._report(Finding("stopped", "skip", "mend the loop, then run `nbpf doctor` again"))
+            return
         finally:
             self._restore()
         self._operator.watch(lambda: input_words(self._client))
+
+    def _ask_about_hazards(self) -> bool:
+        """False if keying the radio could burn a filter or lock the transmitter on."""
+        power = self._ask_about_power()
+        self._report(power)
+        if loop := ptt.ask_about_loop(self._bench):
+            self._report(loop)
+        return power.result != "fail" and loop is None
+
+    def _ask_about_power(self) -> Finding:
+        confirm = self._operator.confirm
+        if self._keying_band() is None:
+            return Finding("power", "skip", "no filter is rated for transmit")
+        self._operator.tell(f"{POWER_LIMIT}. Any amplifier goes after the filters.")
+        if confirm("Can your filters take the radio's full power?"):
+            return Finding("power", "pass", "you confirmed that the filters take its full power")
+        if confirm("Is it turned down to what they can take, on every band and in every mode?"):
+            risk = "only the radio's power setting protects the filters, and nbpf cannot see it"
+            return Finding("power", "warn", f"{risk}: check it before you transmit")
+        return Finding("power", "fail", f"{POWER_LIMIT}: turn the radio down before you key it")
 
     def _check_outputs(self) -> None:
         confirm = self._operator.confirm
@@ -73,7 +80,7 @@ class Doctor:
         wrong, untried = [], []
         for path in paths:
             try:
-                self._select(path)
+                self._bench.select(path)
             except NbpfError as error:
                 if error.code != "no_filter":
                     raise
@@ -95,38 +102,53 @@ class Doctor:
         numbers = [(name, bank["outputs"].get(path)) for name, bank in banks]
         return ", ".join(f"{name} output {n}" for name, n in numbers if n is not None)
 
-    def _prepare_radio(self) -> str | None:
-        """The band on which the radio can now be keyed safely, with its filter in circuit."""
+    def _keying_band(self) -> str | None:
+        """None if no filter may be transmitted through."""
         banks = [bank for bank in self._settings["banks"].values() if bank["follows"] == "transmit"]
-        bands = [
-            band
-            for band in (self._earlier.band, _FIRST_CHOICE, *self._filters)
-            if band in self._filters and all(band in bank["outputs"] for bank in banks)
-        ]
-        if not (bands and banks and all(bank["transmit_rated"] for bank in banks)):
+        if not (banks and all(bank["transmit_rated"] for bank in banks)):
+            return None
+        for band in (self._earlier.band, _FIRST_CHOICE, *self._filters):
+            if band in self._filters and all(band in bank["outputs"] for bank in banks):
+                return band
+        return None
+
+    def _prepare_radio(self, safe_to_key: bool) -> str | None:
+        """The band on which the radio can now be keyed safely, with its filter in circuit."""
+        band = self._keying_band()
+        if band is None:
             why = "no filter is rated for transmit"
+        elif not safe_to_key:
+            why = "keying the radio is not safe: mend what failed first"
         elif not self._operator.confirm(
-            f"Test the key line? First set the radio to {bands[0]}, CW or FM, at 5 W or less, "
+            f"Test the key line? First set the radio to {band}, CW or FM, at 5 W or less, "
             "with a dummy load after the filters and any amplifier off."
         ):
             why = "not tried, and nothing else keeps the relays still while you transmit"
         else:
-            state = self._select(bands[0])
+            state = self._bench.select(band)
             if state.reason == "wrong_band" or "band_data_differs" in state.warnings:
-                why = f"the radio reports a band other than {bands[0]}, so keying it is not safe"
+                why = f"the radio reports a band other than {band}, so keying it is not safe"
             elif not state.tx_allowed:
-                why = f"transmit is inhibited: {REASONS.get(state.reason or '', state.reason)}"
+                why = str(verdict_of(state))
             else:
                 return state.band
         self._report(Finding("key_line", "skip", why))
-        self._report(Finding("inhibit", "skip", "needs the key line test"))
+        for check in ("ptt", "inhibit") if self._routes_ptt else ("inhibit",):
+            self._report(Finding(check, "skip", "needs the key line test"))
         return None
 
     def _check_key_line(self, band: str) -> None:
-        self._key_proved, self._detector_proved = self._transmit(band)
         pins = self._settings["pins"]
-        if self._key_proved:
+        can_lock = "key_out" in pins or self._routes_ptt
+        if can_lock:
+            self._operator.tell(f"A wiring loop would keep the radio keyed. {BREAK_THE_LOCK}.")
+        self._ask_for_own_keying()
+        over = self._bench.observe(self._operator.transmit, band)
+        self._bench.key_proved, self._detector_proved = over.key_moved, over.rf_seen
+        if over.key_moved:
             self._report(Finding("key_line", "pass", "it followed the radio"))
+            if can_lock:
+                self._report(Finding("ptt_loop", "pass", "the radio unkeyed when you let go"))
         else:
             wire = f"wire the radio's amplifier keying output to GPIO {pins['key']}"
             remedy = f"{wire}, and enable it in the radio's menu. Until then relays can hot switch"
@@ -139,41 +161,46 @@ class Doctor:
         else:
             self._report(Finding("rf_detector", "skip", "none is fitted"))
 
+    def _ask_for_own_keying(self) -> None:
+        if self._routes_ptt:
+            self._operator.tell("Use the radio's own key or microphone now, not the foot switch.")
+
     def _check_inhibit(self, band: str) -> None:
-        confirm, relied_on = self._operator.confirm, self._settings["inhibit_wired"]
-        if not self._key_proved:
+        if not self._bench.key_proved:
             self._report(Finding("inhibit", "skip", "mend the key line first"))
-        elif not confirm("Is tx_allow wired to the radio's inhibit input, or into its PTT line?"):
+        elif not self._operator.confirm("Is tx_allow wired to the radio's inhibit input?"):
             risk = "not wired, so keying during a change is detected but not prevented"
+            if self._routes_ptt:
+                risk = f"not wired, so nothing stops {ptt.UNROUTED_KEYING}: they bypass PTT routing"
+            relied_on = self._settings["inhibit_wired"]
             self._report(Finding("inhibit", "fail" if relied_on else "warn", risk))
             self._offer_setting(False)
         elif not can_inhibit(self._settings):
-            remedy = "run `nbpf config set out_of_band keep` for this test"
-            self._report(Finding("inhibit", "skip", remedy))
+            self._report(Finding("inhibit", "skip", ptt.KEEP_FOR_THE_TEST))
         else:
             self._prove_inhibit(band)
 
     def _prove_inhibit(self, band: str) -> None:
-        state = self._select(OUTSIDE_EVERY_WINDOW)
-        if state.band != band or state.tx_allowed:
-            raise NbpfError("busy", "something else is choosing filters: stop it and try again")
-        self._operator.tell(
-            f"Transmit is inhibited, with {band} in circuit. Watch the power meter."
-        )
-        keyed, rf_seen = self._transmit(band)
         confirm = self._operator.confirm
-        if not (keyed or rf_seen or confirm("The key line stayed idle. Did you key the radio?")):
-            self._report(Finding("inhibit", "skip", "the radio was not keyed"))
-            return
-        measured = keyed and self._detector_proved
-        holds = not rf_seen and (measured or confirm("Did the radio's power stay at zero?"))
+        self._ask_for_own_keying()
+        over = self._bench.observe_refused(self._operator.transmit, band)
+        if not (over.key_moved or over.rf_seen):
+            if over.ptt_pressed:
+                why = "the foot switch is blocked anyway, so it proves nothing: use the radio's key"
+                self._report(Finding("inhibit", "skip", why))
+                return
+            if not confirm("The key line stayed idle. Did you key the radio?"):
+                self._report(Finding("inhibit", "skip", "the radio was not keyed"))
+                return
+        measured = over.key_moved and self._detector_proved
+        holds = not over.rf_seen and (measured or confirm("Did the radio's power stay at zero?"))
         if holds:
             witness = "the detector" if measured else "you"
             self._report(Finding("inhibit", "pass", f"{witness} saw no RF while inhibited"))
         else:
             wire = f"the wire from GPIO {self._settings['pins']['tx_allow']}"
             remedy = f"check {wire}, its polarity, and the radio's inhibit menu"
-            self._report(Finding("inhibit", "fail", f"the radio made RF while inhibited: {remedy}"))
+            self._report(Finding("inhibit", "fail", f"it did not stop the radio's RF: {remedy}"))
         self._offer_setting(holds)
 
     def _offer_setting(self, wired: bool) -> None:
@@ -185,65 +212,16 @@ class Doctor:
         if not wired and settings["timing"]["break_ms"]:
             settings["timing"]["break_ms"] = 0
             change += ", and timing.break_ms, which needs it, to 0"
-        self._wait_for_unkey()
+        self._bench.wait_for_unkey()
         self._client.set_config(settings)
         self._report(Finding("settings", "pass", f"set {change}"))
 
-    def _transmit(self, band: str) -> tuple[bool, bool]:
-        """Have the radio keyed. Whether the key line moved, and whether RF was seen."""
-        key_downs = self._client.request("inputs")["key_downs"]
-        with self._states() as states:
-            self._blind = not self._key_proved
-            self._operator.transmit(band)
-            self._blind = False
-            self._wait_for_unkey()
-        keyed = self._client.request("inputs")["key_downs"] != key_downs
-        return keyed, any(state.rf for state in states)
-
-    @contextlib.contextmanager
-    def _states(self) -> Iterator[list[State]]:
-        """Every state from here to the end of the block, with none still on its way."""
-        states: list[State] = []
-        caught_up = threading.Condition()
-
-        def note(event: object) -> None:
-            with caught_up:
-                if isinstance(event, State):
-                    states.append(event)
-                caught_up.notify()
-
-        unsubscribe = self._client.subscribe(note)
-        try:
-            yield states
-            seq = self._client.status().seq
-            with caught_up:
-                if not caught_up.wait_for(lambda: states and states[-1].seq >= seq, _CATCH_UP_S):
-                    raise NbpfError("link", "the controller was lost during the test: try again")
-        finally:
-            unsubscribe()
-
-    def _select(self, choice: str) -> State:
-        while True:
-            self._wait_for_unkey()
-            self._selected = True
-            state = select_manually(self._client, choice)
-            if state.fault is not None:
-                raise NbpfError("fault", f"{state.fault.cause}; {state.fault.remedy}")
-            if not state.keyed:
-                return state
-
-    def _wait_for_unkey(self) -> None:
-        while self._client.status().keyed:
-            if not self._operator.confirm("The radio is keyed. Unkey it; go on?"):
-                remedy = "if it is not, check the key line, pins.key_active and pins.rf_active"
-                raise NbpfError("keyed", f"the radio seems to be transmitting: {remedy}")
-
     def _restore(self) -> None:
-        if not self._selected:
+        if not self._bench.selected:
             return
-        done = None
+        done, confirm = None, self._operator.confirm
         try:
-            if not self._blind or self._operator.confirm("Relays may move. Is the radio unkeyed?"):
+            if not self._bench.may_be_keyed or confirm("Relays may move. Is the radio unkeyed?"):
                 done = self._earlier.put_back()
         finally:
             if done is None:
