@@ -132,7 +132,9 @@ async def test_a_hold_that_the_operator_cleared_stays_cleared():
     async with on_20m() as (station, server):
         await station.expect(KEYED_M40, pending="40m", keyed=True)
         station.tell(KEYED_M40)
-        await station.expect(GONE, warnings=["source_silent", "silent_in_transmit"])
+        await station.expect(
+            GONE, warnings=["unsafe_transmit", "source_silent", "silent_in_transmit"]
+        )
         with nbpf.connect(server.url) as second_terminal:
             second_terminal.clear()
         await station.expect(band="40m", keyed=False)
