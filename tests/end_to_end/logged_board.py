@@ -51,7 +51,7 @@ class LoggedBoard(Board):
 
 
 with open("lines") as lines_file, open("pins.log", "a") as log_file:
-    usb = UsbPort()
+    usb = UsbPort(time.ticks_ms, time.ticks_us)  # a frame each millisecond: always awake
     controller = Controller(LoggedBoard(lines_file, log_file), flash.load_settings())
     no_panel = Extras(controller, None, lambda _: lambda: False)
     loop.run(controller, usb, no_panel, lambda: None, usb.wait)

@@ -29,6 +29,7 @@ KEY_LINE, RF_LINE = 1, 2
 TAIL_US, LEAD_US, SETTLE_US = 20_000, 2_000, 15_000
 LEASE_S = 3
 UNWIRED = "key_line_idle"  # the dummy radio reports PTT, but has no key line
+UNSAFE = "unsafe_transmit"  # it changes band during an over
 SILENT_IN_TRANSMIT = ["source_silent", "silent_in_transmit"]
 HOLD_S = 0.3  # many times as long as a change takes
 
@@ -146,10 +147,10 @@ def test_rigctld_killed_during_a_transmission_is_not_an_unkey(radio, board, run)
     radio.do("T 1", "F 7074000")
     run.expect(pending="40m", keyed=True)
     radio.kill()
-    run.expect(pending="40m", keyed=True, warnings=[UNWIRED, *SILENT_IN_TRANSMIT])
+    run.expect(pending="40m", keyed=True, warnings=[UNSAFE, UNWIRED, *SILENT_IN_TRANSMIT])
     expect_held(board, "20m")
     radio.start().do("F 7074000")
-    expect_ready(run, board, "40m", warnings=[UNWIRED])
+    expect_ready(run, board, "40m", warnings=[UNSAFE, UNWIRED])
 
 
 def test_the_controller_unplugged_and_plugged_in_again(radio, board, run):
@@ -179,14 +180,14 @@ def test_a_controller_that_returns_during_a_transmission_waits(radio, board, run
 @pytest.mark.parametrize("stop", ["SIGINT", "SIGTERM", "SIGKILL"])
 def test_nbpf_run_stopped_during_a_transmission_moves_nothing(radio, board, run, stop):
     radio.do("T 1", "F 7074000")
-    run.expect(pending="40m", keyed=True, warnings=[UNWIRED])
+    run.expect(pending="40m", keyed=True, warnings=[UNSAFE, UNWIRED])
     killed = stop == "SIGKILL"
     assert run.finish(signal.Signals[stop]) == (-9 if killed else 0)
     expect_held(board, "20m", wait_s=LEASE_S + HOLD_S if killed else HOLD_S)
     state = json.loads(nbpf("status", "--device", board.port, "--json").stdout)
-    assert state["warnings"] == [UNWIRED, *SILENT_IN_TRANSMIT]
+    assert state["warnings"] == [UNSAFE, UNWIRED, *SILENT_IN_TRANSMIT]
     with follow(radio, board) as again:
-        again.expect(band="20m", pending="40m", keyed=True, warnings=[UNWIRED])
+        again.expect(band="20m", pending="40m", keyed=True, warnings=[UNSAFE, UNWIRED])
         radio.do("T 0")
         expect_ready(again, board, "40m")
 
