@@ -2,7 +2,7 @@
 
 from schemdraw import elements
 
-from boardfiles.diagrams.sheet import Sheet
+from boardfiles.diagrams.sheet import Point, Sheet
 from nbpf.profiles import load_profile
 
 _GPIO_PINS = (1, 2, 4, 5, 6, 7, 9, 10, 11, 12, 14, 15, 16, 17, 19, 20, 21, 22, 24, 25, 26, 27, 29)
@@ -12,7 +12,15 @@ _CHANNELS = 8  # of a ULN2803
 
 
 def driver_svg() -> str:
-    sheet, paths = _pico("pico-direct")
+    return _with_drivers("pico-direct")
+
+
+def ptt_svg() -> str:
+    return _with_drivers("pico-ptt")
+
+
+def _with_drivers(profile_name: str) -> str:
+    sheet, paths = _pico(profile_name)
     _uln2803(sheet, paths[:_CHANNELS], top=0)
     _uln2803(sheet, paths[_CHANNELS:], top=-12.5)
     return sheet.svg()
@@ -87,13 +95,50 @@ def _pico(profile_name: str) -> tuple[Sheet, list[tuple[str, int]]]:
     sheet.box(0, 1, _WIDTH, _BOTTOM, f"Pico with {profile_name} (pin numbers in brackets)")
     sheet.text((_WIDTH / 2, _BOTTOM + 0.4), "GND (38)")
     sheet.ground((_WIDTH / 2, _BOTTOM))
-    _input(sheet, pins["key"], 0, "Radio's key line", "1 nF")
-    _switch(sheet, pins["tx_allow"], -3.2, "Radio's inhibit input")
-    _switch(sheet, pins["key_out"], -6.4, "Amplifier's key input")
-    for row, (letter, gpio) in enumerate(zip("ABCD", profile["bcd"]["pins"], strict=True)):
-        _input(sheet, gpio, -9.4 - 1.9 * row, f"Band data {letter}", "100 nF")
+    _supply(sheet, 0)
+    _input(sheet, pins["key"], -1.7, "Radio's key line", "1 nF")
+    _switch(sheet, pins["key_out"], -4.7, "Amplifier's key input,\nnever the radio")
+    if "ptt_out" in pins:
+        _ptt_input(sheet, pins["ptt_in"], -10)
+        _ptt_output(sheet, pins["ptt_out"], -14)
+    else:
+        _switch(sheet, pins["tx_allow"], -7.7, "Radio's inhibit input")
+        for row, (letter, gpio) in enumerate(zip("ABCD", profile["bcd"]["pins"], strict=True)):
+            _input(sheet, gpio, -10.5 - 1.9 * row, f"Band data {letter}", "100 nF")
     outputs = profile["banks"]["main"]["outputs"]
     return sheet, sorted(outputs.items(), key=lambda output: output[1])
+
+
+def _supply(sheet: Sheet, y: float) -> None:
+    sheet.text((0.2, y), "VSYS (39)", "left")
+    sheet.wire((0, y), (-2.5, y))
+    sheet.part(elements.Diode(), (-7, y), (-2.5, y), "1N5819")
+    sheet.terminal((-7, y), "+5 V, made from\nthe coils' 12 V")
+
+
+def _ptt_input(sheet: Sheet, gpio: int, y: float) -> None:
+    _input(sheet, gpio, y, "Foot switch or logger,\ncloses to ground", "10 nF")
+    sheet.part(elements.Resistor(), (-2.5, y), (-2.5, y + 1.6), "4.7 kΩ")
+    sheet.terminal((-2.5, y + 1.6), "3V3 (36)", "top")
+
+
+def _ptt_output(sheet: Sheet, gpio: int, y: float) -> None:
+    transistor = sheet.put(elements.BjtNpn().reverse().anchor("base"), (-4.5, y))
+    collector = transistor["collector"]
+    _pulled_down(sheet, gpio, y, (-2.5, y))
+    sheet.part(elements.Resistor(), (-2.5, y), transistor["base"], "1 kΩ")
+    sheet.ground(transistor["emitter"])
+    sheet.text((collector[0] - 0.2, y), "2N2222A", "right")
+    sheet.wire(collector, (-7, collector[1]))
+    sheet.terminal((-7, collector[1]), "Radio's PTT")
+
+
+def _pulled_down(sheet: Sheet, gpio: int, y: float, to: Point) -> None:
+    sheet.text((0.2, y), _name(gpio), "left")
+    sheet.wire((0, y), to)
+    sheet.part(elements.Resistor(), (-2.5, y), (-2.5, y - 1.5), "4.7 kΩ")
+    sheet.dot((-2.5, y))
+    sheet.ground((-2.5, y - 1.5))
 
 
 def _input(sheet: Sheet, gpio: int, y: float, signal: str, capacitor: str) -> None:
@@ -107,12 +152,8 @@ def _input(sheet: Sheet, gpio: int, y: float, signal: str, capacitor: str) -> No
 
 
 def _switch(sheet: Sheet, gpio: int, y: float, signal: str) -> None:
-    sheet.text((0.2, y), _name(gpio), "left")
     fet = sheet.put(elements.NFet().anchor("gate"), (-3.4, y))
-    sheet.wire((0, y), fet["gate"])
-    sheet.part(elements.Resistor(), (-2.5, y), (-2.5, y - 1.5), "4.7 kΩ")
-    sheet.dot((-2.5, y))
-    sheet.ground((-2.5, y - 1.5))
+    _pulled_down(sheet, gpio, y, fet["gate"])
     sheet.ground(fet["source"])
     sheet.text((fet["drain"][0] - 0.2, y), "2N7000", "right")
     sheet.wire(fet["drain"], (-7, fet["drain"][1]))
