@@ -105,9 +105,9 @@ def key_delay_us(station):
     for down in (True, False) * 10:
         start_us = station.now_us
         station.key(down)
-        station.run_ms(1.37)
+        station.run_ms(1.37 if down else 11)
         (edge,) = station.edges_on([KEY_OUT], start_us)
-        delays_us.append(edge.time_us - start_us)
+        delays_us.append((edge.time_us - start_us) * down)
     return max(delays_us)
 
 

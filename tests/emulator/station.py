@@ -2,8 +2,11 @@
 
 import json
 import tempfile
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
+
+from rp2040py.gpio_pin import GPIOPinState
 
 from nbpf.profiles import load_profile
 from nbpf.station.firmware import export_firmware
@@ -22,6 +25,7 @@ SPARE = 28  # for probes
 KENWOOD = {"enabled": True, "radio": "kenwood", "mode": "listen", "baud": 38400}
 # The default timing, from docs/safety.md and docs/firmware.md.
 TAIL_US, LEAD_US, SETTLE_US, WATCHDOG_US = 20_000, 2_000, 15_000, 1_000_000
+KEY_OUT_LEAD_US, KEY_OUT_TAIL_US, HANG_US = 15_000, 10_000, 50_000
 WATCHDOG_ENABLED = 1 << 30
 
 
@@ -60,7 +64,9 @@ class Operated:
         """Every whole line of JSON that has come over USB."""
         *lines, partial = self.usb.received[self._parsed_bytes :].split(b"\n")
         self._parsed_bytes = len(self.usb.received) - len(partial)
-        self._messages += [json.loads(line) for line in lines if line.startswith(b"{")]
+        for line in lines:
+            with suppress(ValueError):  # the prompt, or a line that a pulled cable cut short
+                self._messages += [json.loads(line)] if line.startswith(b"{") else []
         return self._messages
 
     def _reset(self, from_watchdog):
@@ -111,6 +117,17 @@ class Operated:
 
     def key(self, down):
         self.drive(KEY, not down)
+
+    def answer_ptt(self, delay_us=1000):
+        """Be a radio that grounds its key line for as long as `ptt_out` keys it."""
+
+        def follow(state, _previous):
+            self.after_us(delay_us, lambda: self.key(state == GPIOPinState.HIGH))
+
+        self.mcu.gpio[PTT_OUT].add_listener(follow)
+
+    def foot_switch(self, pressed):
+        self.drive(PTT_IN, not pressed)
 
     def press_button(self):
         self.drive(BUTTON, 0)

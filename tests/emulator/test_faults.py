@@ -3,7 +3,7 @@
 import pytest
 
 from tests.emulator.branch import branch
-from tests.emulator.station import BCD, KEY_OUT, OUTPUTS, PATH_GPIOS, TAIL_US, TX_ALLOW, WATCHDOG_US
+from tests.emulator.station import BCD, HANG_US, KEY_OUT, OUTPUTS, TAIL_US, TX_ALLOW, WATCHDOG_US
 
 INHIBIT_US = 5000  # from the line that causes the error reaching USB
 GUARDED = (*OUTPUTS, TX_ALLOW, KEY_OUT)
@@ -56,14 +56,13 @@ def endless_errors_inhibit_and_reset_only_after_the_tail(station):
     return allowed_us
 
 
-def a_hang_allows_transmit_until_the_watchdog_drops_everything(station):
-    """A limit of direct drive, outside S1: the relay is let go with the key still down."""
+def a_hang_inhibits_and_resets_only_after_the_unkey(station):
     sent_us, allowed_us = send_and_wait_for_inhibit(station, HANG)
-    assert 0.9 < allowed_us / WATCHDOG_US < 1.01
-    [reset_us] = station.resets_us
-    edges = station.edges_on(GUARDED, sent_us)
-    assert {(edge.time_us, edge.level) for edge in edges} == {(reset_us, None)}
-    assert {PATH_GPIOS["20m"], TX_ALLOW, KEY_OUT} <= {edge.gpio for edge in edges}
+    assert allowed_us < HANG_US + INHIBIT_US
+    station.run_ms(1.2 * WATCHDOG_US / 1000)
+    assert station.edges_on((*OUTPUTS, KEY_OUT), sent_us) == []
+    station.key(False)
+    station.wait_for_reset()
     assert_safe_through_boot_py(station)
     return allowed_us
 
@@ -88,7 +87,7 @@ def test_a_loop_that_breaks_while_keyed(stopped):
     for case in (
         one_error_inhibits_and_moves_no_relay,
         endless_errors_inhibit_and_reset_only_after_the_tail,
-        a_hang_allows_transmit_until_the_watchdog_drops_everything,
+        a_hang_inhibits_and_resets_only_after_the_unkey,
     ):
         print(f"{case.__name__}: {branch(case, stopped) / 1000:.1f} ms to inhibit", flush=True)
 

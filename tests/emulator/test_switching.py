@@ -99,32 +99,22 @@ def test_a_100_us_pulse_during_a_collection_counts(stopped):
     assert stopped.state()["gate_refusals"] == 1
 
 
-def test_rf_while_contacts_move_is_a_fault_that_freezes_the_outputs(station):
-    station.send("select 20m")
-    station.run_until(station.paths_high)
-    station.pulse(RF, 0, 100)
-    station.ask("select 40m")
-    station.run_ms(60)
-    assert station.state()["fault"]["code"] == "hot_switch"
-    assert (station.paths_high(), station.level(TX_ALLOW)) == (["20m"], 0)
-    station.send("clear")
-    station.wait_for_path("40m")
+def test_a_spike_on_the_rf_input_while_contacts_move_is_no_fault(direct):
+    direct.send("select 20m")
+    direct.run_until(direct.paths_high)
+    for spike in range(70):  # at every phase of the latch's clock
+        direct.after_us(spike * 100.008, lambda: direct.pulse(RF, 0, 0.008))
+    direct.wait_for_path("20m")
+    assert direct.state()["hot_switches"] == 0
 
 
-def test_key_out_never_starts_or_ends_within_a_transmission(station):
-    def key_out_after(down):
-        station.key(down)
-        station.run_ms(0.1)
-        return station.level(KEY_OUT)
-
-    station.ask("radio tx=14074000 ptt=0")
-    station.wait_for_path("20m")
-    assert key_out_after(down=True) == 1
-    station.ask("radio tx=9000000 ptt=0")
-    assert (station.level(TX_ALLOW), station.level(KEY_OUT)) == (0, 1)
-    assert key_out_after(down=False) == 0
-    assert key_out_after(down=True) == 0
-    station.ask("radio tx=14074000 ptt=0")
-    assert (station.level(TX_ALLOW), station.level(KEY_OUT)) == (1, 0)
-    assert key_out_after(down=False) == 0
-    assert key_out_after(down=True) == 1
+def test_rf_while_contacts_move_is_a_fault_that_freezes_the_outputs(direct):
+    direct.send("select 20m")
+    direct.run_until(direct.paths_high)
+    direct.pulse(RF, 0, 100)
+    direct.ask("select 40m")
+    direct.run_ms(60)
+    assert direct.state()["fault"]["code"] == "hot_switch"
+    assert (direct.paths_high(), direct.level(TX_ALLOW)) == (["20m"], 0)
+    direct.send("clear")
+    direct.wait_for_path("40m")

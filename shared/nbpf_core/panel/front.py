@@ -55,8 +55,10 @@ class Panel:
             self._memory = Memory(controller, memory)
         self._screen: Screen | None = None
         if settings["display"] != "none":
-            from nbpf_core.panel import screen
+            # The menu too: importing it while in service would trip the hang timer.
+            from nbpf_core.panel import menu, screen
 
+            self._make_menu = menu.Menu
             self._screen = screen.Screen(self)
 
     def step(self, detents: int, pressed: bool, switch_level: int | None = None) -> None:
@@ -154,9 +156,7 @@ class Panel:
     def _push(self, event: int, now_us: int) -> None:
         controller = self.controller
         if event == HOLD and self._screen:
-            from nbpf_core.panel import menu
-
-            self.menu = menu.Menu(controller, self._knob in ("encoder", "buttons"), now_us)
+            self.menu = self._make_menu(controller, self._knob in ("encoder", "buttons"), now_us)
         elif event == HOLD:
             controller.clear()
         elif self._confirming:
