@@ -61,9 +61,7 @@ away_and_back = pytest.mark.parametrize(
 
 
 @away_and_back
-def test_a_computer_that_goes_stops_nothing_and_is_answered_on_return(
-    direct, leave, come_back
-):
+def test_a_computer_that_goes_stops_nothing_and_is_answered_on_return(direct, leave, come_back):
     direct.set_bcd(5)
     direct.wait_for_path("20m")
     left_us = direct.now_us

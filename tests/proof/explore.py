@@ -5,13 +5,17 @@ Time passing and the loop stepping are separate events, so a step may be any amo
 """
 
 import sys
+from unittest.mock import patch
 
+from nbpf_core import ptt
 from nbpf_core.interlock import Interlock
 from tests.proof.explore_observer import BreachError, require
 from tests.proof.explore_world import (
     CLEAR,
+    PTT_STEPS,
     QUIET,
     REQUESTS,
+    SHORT_PTT_WAITS,
     STEPS,
     TICK,
     TICK_US,
@@ -23,10 +27,12 @@ from tests.proof.explore_world import (
 DIRECT = Case("direct")
 BREAK = Case("break before make", tail_ms=2, break_ms=1)
 LATCHED = Case("latched start", tail_ms=2, settle_ms=1, start_wait_ms=3)
-CASES = (DIRECT, BREAK, LATCHED)
+ROUTED = Case("PTT routing", tail_ms=1, settle_ms=1, amplifier_ms=0)
+CASES = (DIRECT, BREAK, LATCHED, ROUTED)
 LONG_CASES = (
     Case("slow relays", tail_ms=2, lead_ms=2, settle_ms=4),
     Case("latched start, long break", lead_ms=2, break_ms=3, start_wait_ms=4),
+    Case("PTT routing with an amplifier", tail_ms=2, settle_ms=2, amplifier_ms=2),
 )
 # Each unkeyed step is repeated with the wrap just before it, and a tick before it.
 WRAPPED_CLOCKS_US = (0, TICK_US)
@@ -35,6 +41,7 @@ WRAPPED_CLOCKS_US = (0, TICK_US)
 class Exploration:
     """Raises BreachError with the rule and its trace. States are numbered as they are found."""
 
+    @patch.multiple(ptt, **SHORT_PTT_WAITS)
     def __init__(self, case, interlock_class=Interlock):
         self.case = case
         self.world = World(case, interlock_class)
@@ -59,15 +66,18 @@ class Exploration:
         world.load(state)
         self._served.append(world.observer.served())
         self.successors.append({})
+        may_hang = world.routed and world.observer.allow
         for event in (TICK, *REQUESTS, TRIP, CLEAR):
             self._follow(number, event)
-        for step in STEPS:
+        for step in PTT_STEPS if world.routed else STEPS:
             self._follow(number, step)
             calls, refusable = world.calls, world.tried_write
             if refusable:
                 self._follow(number, step._replace(refused=True))
             for call in range(2, calls + 1):
                 self._follow(number, step._replace(stall_before=call))
+            for call in range(1, calls + 1) if may_hang else ():
+                self._follow(number, step._replace(stall_before=call, hangs=True))
         for clock_us in WRAPPED_CLOCKS_US:
             self._repeat_at(clock_us, number, QUIET)
 

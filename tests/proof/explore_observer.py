@@ -1,6 +1,7 @@
-"""S1 to S7, judged from the pins and the commands given. It shares no code with the interlock.
+"""S1 to S7 and S10, judged from the pins and the commands given.
 
-S2 and S5 are kept by PIO programs, so only the interlock's side of them is judged here.
+This shares no code with the interlock. S2 and S5 are kept by PIO programs, so only the
+interlock's side of them is judged here.
 """
 
 from nbpf_core.board import RF
@@ -111,3 +112,59 @@ class Observer:
             return True
         arrived = self.levels == self.wanted and not self.settle_left
         return arrived and self.allow == (self.levels in self.permitted)
+
+
+class PttObserver(Observer):
+    """With PTT routing and the hang timer, which are as the PIO program has them."""
+
+    def __init__(self, case):
+        super().__init__(case)
+        self.pressed = self.ptt_out = self.held = self.ran_out = False
+        self.needs_new_press = True  # it may be stuck at start-up
+        self.amplifier_left = 0
+
+    def tick(self):
+        super().tick()
+        self.amplifier_left = max(self.amplifier_left - 1, 0)
+
+    def key(self, keyed):
+        super().key(keyed or self.ptt_out)
+
+    def hung(self):
+        if self.allow:
+            self.ran_out = True
+            self.needs_new_press |= self.pressed and (self.ptt_out or self.held)
+            self.allow = self.ptt_out = False
+
+    def allowed(self, allow):
+        super().allowed(allow)
+        self.ran_out = False
+        self.needs_new_press |= not allow and self.pressed and (self.ptt_out or self.held)
+
+    def read_ptt(self, pressed):
+        self.pressed = pressed
+        self.needs_new_press &= pressed
+
+    def key_out_held(self, held):
+        if held:
+            self._judge_keying()
+            self.amplifier_left = self.case.amplifier_ms
+        self.held = held
+
+    def ptt_set(self, on):
+        if on and not self.ran_out:
+            self._judge_keying()
+            led = self.held and not self.amplifier_left
+            require(led or not self.case.amplifier_ms, "S10: key_out has not led ptt_out")
+            self.key(True)
+        self.ptt_out = on and not self.ran_out
+
+    def _judge_keying(self):
+        require(self.pressed, "S10: keying with ptt_in released")
+        require(self.allow or self.ran_out, "S10: keying with transmit inhibited")
+        require(not self.needs_new_press, "S10: keying again with no new press")
+
+    def judge_keying_ended(self):
+        require(self.allow or not self.ptt_out, "S10: ptt_out is on with transmit inhibited")
+        keying = self.ptt_out or self.held
+        require(self.pressed or not keying, "S10: keying goes on after the release")

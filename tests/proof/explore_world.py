@@ -3,11 +3,12 @@
 from operator import itemgetter
 from typing import NamedTuple
 
+from nbpf_core import ptt
 from nbpf_core.banks import Banks
 from nbpf_core.board import KEY, RF, Board
 from nbpf_core.ticks import Timer
 from tests.core.rig import settings_with
-from tests.proof.explore_observer import HOT_SWITCH, Observer, require
+from tests.proof.explore_observer import HOT_SWITCH, Observer, PttObserver, require
 
 TICK_US = 1001  # just over, so that a wait of n ms ends on the nth tick and no sooner
 WRAP_US = 2**30
@@ -22,7 +23,7 @@ REQUESTS = {
     "request nothing": (0, (), False),
 }
 # Written by the interlock and never read back, so they are no part of a state.
-COUNTERS = ("changes", "faults", "hot_switches", "keyed_changes", "gate_refusals")
+COUNTERS = ("changes", "faults", "hot_switches", "keyed_changes", "gate_refusals", "stalls")
 REPORTS = ("lines", "leading", "at_rest")
 
 
@@ -33,12 +34,14 @@ class Case(NamedTuple):
     settle_ms: int = 2
     break_ms: int = 0
     start_wait_ms: int = 0  # any other makes it a latched board
+    amplifier_ms: int | None = None  # the lead of key_out; any number fits PTT routing
 
     @property
     def serve_ms(self):
         """The promise: from the first unkeyed step until the newest request is in use."""
         hold_ms = max(self.tail_ms, self.settle_ms, self.start_wait_ms)
-        return hold_ms + self.lead_ms + self.break_ms + self.settle_ms
+        release_ms = self.amplifier_ms is not None  # the step that ends ptt_out is still keyed
+        return release_ms + hold_ms + self.lead_ms + self.break_ms + self.settle_ms
 
     def settings(self):
         settings = settings_with()
@@ -57,24 +60,31 @@ class Step(NamedTuple):
     reported: bool = False
     refused: bool = False
     stall_before: int = 0  # a tick passes before this call on the board, counted from 1
+    pressed: bool = False
+    hangs: bool = False  # the hang timer runs out in that stall
 
     def __str__(self):
         notes = (
             (self.lines & KEY, "key down"),
             (self.lines & RF, "RF"),
             (self.reported, "transmit reported"),
+            (self.pressed, "ptt_in pressed"),
             (self.refused, "the gate refuses"),
             (self.stall_before, f"stalled 1 ms before board call {self.stall_before}"),
+            (self.hangs, "where the hang timer runs out"),
         )
         return ", ".join(["step", *(note for applies, note in notes if applies)])
 
 
 TICK, TRIP, CLEAR, QUIET = "1 ms passes", "fault", "clear", Step()
 STEPS = (QUIET, Step(KEY), Step(RF), Step(KEY | RF), Step(reported=True))
+PTT_STEPS = (QUIET, Step(KEY), Step(pressed=True), Step(KEY, pressed=True))
+# The real waits would make a million states that differ only in a timer's age.
+SHORT_PTT_WAITS = {"_PATIENCE_MS": 1, "_RELEASE_MS": 1}
 
 
 class World(Board):
-    """A state is (the interlock's fields, its timers, the observer's fields).
+    """A state is (the interlock's fields, its timers, the observer's fields, the PTT's phase).
 
     Timers are held by age, so states recur. An expired timer stops ageing: this assumes
     that the loop never stalls for a whole turn of the clock, 17.9 minutes.
@@ -83,12 +93,15 @@ class World(Board):
     def __init__(self, case, interlock_class):
         self.now_us = MID_RANGE_US
         self.event, self.calls, self.tried_write, self.burns = QUIET, 0, False, False
-        self.observer = Observer(case)
+        self.routed = case.amplifier_ms is not None
+        self.observer = PttObserver(case) if self.routed else Observer(case)
+        self.ptt = ptt.Ptt(self, case.amplifier_ms) if self.routed else None
         settings = case.settings()
-        self.lock = interlock_class(self, Banks(settings), settings["timing"])
+        self.lock = interlock_class(self, Banks(settings), settings["timing"], self.ptt)
         fields = vars(self.lock)
         self._timers = [value for value in fields.values() if isinstance(value, Timer)]
-        fixed = ("_board", "_banks", "timing", *COUNTERS, *REPORTS)
+        self._timers += [self.ptt._timer] if self.routed else []
+        fixed = ("_board", "_banks", "timing", "ptt", *COUNTERS, *REPORTS)
         self._names = [n for n in fields if n not in fixed and fields[n] not in self._timers]
         self._seen_names = [name for name in vars(self.observer) if name != "case"]
         self._fields, self._seen = itemgetter(*self._names), itemgetter(*self._seen_names)
@@ -96,14 +109,17 @@ class World(Board):
 
     def save(self):
         timers = tuple([self._aged(timer) if timer._length_us else None for timer in self._timers])
-        return self._fields(vars(self.lock)), timers, self._seen(vars(self.observer))
+        phase = self.ptt and (self.ptt.phase, self.ptt.keyed)
+        return self._fields(vars(self.lock)), timers, self._seen(vars(self.observer)), phase
 
     def _aged(self, timer):
         age_us = (self.now_us - timer._start_us) % WRAP_US
         return timer._length_us, min(age_us, timer._length_us + TICK_US)
 
     def load(self, state, now_us=MID_RANGE_US):
-        fields, timers, seen = state
+        fields, timers, seen, phase = state
+        if phase:
+            self.ptt.phase, self.ptt.keyed = phase
         self.now_us = now_us
         vars(self.lock).update(zip(self._names, fields, strict=True), **self._blank)
         vars(self.observer).update(zip(self._seen_names, seen, strict=True))
@@ -131,6 +147,8 @@ class World(Board):
             observer.requested(*REQUESTS[event])
             lock.request(*REQUESTS[event])
         require((lock.fault and lock.fault[0]) == observer.fault, "S7: not the first cause")
+        if self.routed:
+            observer.judge_keying_ended()
 
     def _step(self, step):
         lock, observer = self.lock, self.observer
@@ -156,6 +174,26 @@ class World(Board):
         self.calls += 1
         if self.calls == self.event.stall_before:
             self._tick()
+            if self.event.hangs:
+                self.observer.hung()
+
+    def keep_alive(self):
+        if self.routed:
+            self._call()
+        return not (self.routed and self.observer.ran_out)
+
+    def read_ptt(self):
+        self._call()
+        self.observer.read_ptt(self.event.pressed)
+        return self.event.pressed
+
+    def set_ptt_out(self, on):
+        self._call()
+        self.observer.ptt_set(on)
+
+    def hold_key_out(self, held):
+        self._call()
+        self.observer.key_out_held(held)
 
     def ticks_us(self):
         self._call()

@@ -1,4 +1,4 @@
-"""Show that the tests of the interlock and arbitration can fail: `python -m tests.proof.mutate`.
+"""Show that the tests of the safety code can fail: `python -m tests.proof.mutate`.
 
 A mutant is the module with one small change. The tests are collected once; each mutant is patched
 into a fork, in memory only, and must fail one of them or be listed in equivalent_mutants.toml.
@@ -23,7 +23,12 @@ import pytest
 
 EQUIVALENTS = Path(__file__).with_name("equivalent_mutants.toml")
 CORE_TESTS = Path(__file__).parents[1] / "core"
-MODULES = ("interlock", "arbitration")
+# Each module, and the test files that must notice a change to it.
+MODULES = {
+    "interlock": ("test_interlock", "test_ptt"),
+    "arbitration": ("test_arbitration",),
+    "ptt": ("test_ptt",),
+}
 CPU_LIMIT_S = 10  # not wall time, so that a busy machine kills nothing
 OUTCOMES = {10: "survived", 11: "killed", -signal.SIGPROF: "timed out"}  # by exit status
 
@@ -213,12 +218,12 @@ class Trial:
         if session.testsfailed:
             return None  # pytest reports what it could not collect
         gc.freeze()  # or a collection in a fork would copy the whole heap
-        for name in MODULES:
+        for name, files in MODULES.items():
             module = importlib.import_module(f"nbpf_core.{name}")
-            items = [item for item in session.items if item.path.stem == f"test_{name}"]
+            items = [item for item in session.items if item.path.stem in files]
             original = Mutant(module, name, compiled(tree_of(module), module))
             if outcome_of(original, session, items) != "survived":
-                pytest.exit(f"test_{name}.py fails on the unmutated code: mend that first")
+                pytest.exit(f"the tests of {name} fail on the unmutated code: mend that first")
             self.outcomes[name] = {
                 mutant.name: outcome_of(mutant, session, items) for mutant in mutants_of(module)
             }

@@ -6,13 +6,15 @@ import pytest
 from nbpf_core import ticks
 from nbpf_core.banks import Banks
 from nbpf_core.interlock import Interlock
+from nbpf_core.ptt import IDLE, Ptt
 from tests.proof import diagram
-from tests.proof.explore import BREAK, CASES, DIRECT, LATCHED, Exploration
+from tests.proof.explore import BREAK, CASES, DIRECT, LATCHED, ROUTED, Exploration
 from tests.proof.explore_observer import BreachError
 from tests.proof.explore_world import Case
 
 explored = cache(Exploration)
 TINY = Case("tiny", tail_ms=1, settle_ms=1)
+AMPLIFIED = TINY._replace(amplifier_ms=1)
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case.name)
@@ -90,6 +92,27 @@ class MissesHotSwitches(Interlock):
         super()._watch_contacts(now_us)
 
 
+class IgnoresTheHangTimer(Interlock):
+    def _allow(self, allowed):
+        self.tx_allowed = self.tx_allowed and not self._board.observer.ran_out
+        super()._allow(allowed)
+
+    def step(self, reported_keyed):
+        self._board.keep_alive = lambda: True
+        super().step(reported_keyed)
+
+
+class KeysWhileInhibited(Interlock):
+    def _step_ptt(self, ptt):
+        ptt.step(True, False, False)
+
+
+class ForgetsPttOut(Interlock):
+    def _step_ptt(self, ptt):
+        super()._step_ptt(ptt)
+        self.keyed = self.keyed and not ptt.keyed
+
+
 def breach_of(case, interlock_class=Interlock):
     with pytest.raises(BreachError) as caught:
         Exploration(case, interlock_class)
@@ -113,10 +136,26 @@ def breach_of(case, interlock_class=Interlock):
         (TINY, NeverAllows, "S6: the newest request is not served"),
         (TINY, KeepsLastCause, "S7: not the first cause"),
         (TINY, MissesHotSwitches, "S7: RF while contacts moved"),
+        (AMPLIFIED, IgnoresTheHangTimer, "S10"),
+        (AMPLIFIED, KeysWhileInhibited, "S10: keying with transmit inhibited"),
+        (ROUTED, ForgetsPttOut, "S1: a write in the tail"),
     ],
 )
 def test_a_planted_bug_is_found(case, planted, rule):
     assert rule in breach_of(case, planted)
+
+
+@pytest.mark.parametrize(
+    ("method", "planted", "rule"),
+    [
+        ("cut", lambda ptt: None, "S10"),
+        ("cut", lambda ptt: ptt.keyed and ptt._unkey(IDLE), "no new press"),
+        ("_key", lambda ptt: ptt._board.set_ptt_out(True), "key_out has not led"),
+    ],
+)
+def test_a_bug_planted_in_ptt_routing_is_found(monkeypatch, method, planted, rule):
+    monkeypatch.setattr(Ptt, method, planted)
+    assert rule in breach_of(AMPLIFIED)
 
 
 def test_two_driven_paths_are_found(monkeypatch):
