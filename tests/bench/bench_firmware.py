@@ -10,11 +10,12 @@ from nbpf.profiles import load_profile
 from tests.emulator.branch import branch
 from tests.emulator.oled import Oled
 from tests.emulator.pico import NO_IMAGE, find_image
+from tests.emulator.stalls import HangTimerWatch, do_ordinary_work
 from tests.emulator.station import KENWOOD, KEY_OUT, TX_ALLOW, Station, cat_frame, files_with
 
 # The radio is only listened to, so the CAT transmit pin is free to mark each collection.
 MARK = 0
-# `help` is made to report the live heap, less the probes' own, and the bytes CAT has passed on.
+# `help` is made to report the free heap, plus the probes' own, and the bytes CAT has passed on.
 PROBES = (
     "import gc, machine; from nbpf_firmware import loop, uart",
     "gc.collect(); before = gc.mem_alloc()",
@@ -23,13 +24,17 @@ PROBES = (
     "heard = [0]; read = uart.CatPort.read",
     "exec('def counted(port):\\n d = read(port)\\n if d: heard[0] += len(d)\\n return d')",
     "uart.CatPort.read = counted",
-    "live = lambda: gc.collect() or gc.mem_alloc()",
-    "loop.Session._help = lambda *_: dict(heap=live() - own, heard=heard[0])",
+    "free = lambda: gc.collect() or gc.mem_free()",
+    "loop.Session._help = lambda *_: dict(heap=free() + own, heard=heard[0])",
     "gc.collect(); own = gc.mem_alloc() - before",
 )
 RADIO_ON_20M, RADIO_ON_40M = "radio tx=14074000 ptt=0", "radio tx=7074000 ptt=0"
 SPLIT_ON_20M = "radio tx=14025000 rx=14023000 ptt=0"
 STREAM_FRAMES = 60  # more than twice the receive buffer
+
+
+class AtLeast(int):
+    """A target that is a floor. The others are ceilings."""
 
 
 def start(image, board, probes=()):
@@ -111,6 +116,13 @@ def key_delay_us(station):
     return max(delays_us)
 
 
+def longest_stall_ms(station):
+    """How far the hang timer runs down in the heaviest ordinary work."""
+    watch = HangTimerWatch(station)
+    do_ordinary_work(station)
+    return watch.longest_ms
+
+
 def stream_figures(station):
     """The radio is tuned across a band without a pause, and then goes to another."""
     frames = [cat_frame(7_000_000 + 1000 * step) for step in range(STREAM_FRAMES)]
@@ -133,7 +145,7 @@ def probed_figures(station, waits_ms):
     wait_for_collection(station)
     worst_ms = overhead_ms(station, waits_ms, RADIO_ON_20M)
     yield "radio report as a collection starts", worst_ms, 10, "ms"
-    yield "live heap", station.ask("help")["heap"] / 1000, 100, "KB"
+    yield "free heap", station.ask("help")["heap"] / 1000, AtLeast(50), "KB"
 
 
 def figures(image):
@@ -142,6 +154,12 @@ def figures(image):
         yield f"{board}: power-up to first state on USB", station.now_us / 1e6, 1.5, "s"
         cat_ms = branch(worst_cat_delay_ms, station)
         yield f"{board}: CAT frame to transmit allowed, worst", cat_ms, 25, "ms"
+        yield (
+            f"{board}: longest stall with transmit allowed",
+            branch(longest_stall_ms, station),
+            48,
+            "ms",
+        )
         for name, *figure in change_figures(station, waits_ms):
             yield f"{board}: {name}", *figure
         yield f"{board}: key line to key_out, worst", key_delay_us(station), 100, "µs"
@@ -157,9 +175,10 @@ def main():
     print("Emulated clock. A report is timed to transmit allowed, less the waits; CAT with them.")
     missed = False
     for name, figure, target, unit in figures(image):
-        verdict = "MISSED" if figure > target else "met"
+        met = figure >= target if isinstance(target, AtLeast) else figure <= target
+        verdict = "met" if met else "MISSED"
         print(f"{name:58} {figure:7.2f} {unit:2}  target {target} {unit}: {verdict}", flush=True)
-        missed |= figure > target
+        missed |= not met
     return int(missed)
 
 

@@ -96,7 +96,6 @@ def test_a_band_switch_selects_where_it_rests(image):
 
 
 def test_the_menu_saves_a_baud_rate_and_the_port_takes_it(alone):
-    """The menu and the code that checks settings are out of the heap until they are needed."""
     alone.hold_button(900)
     for clicks in (3, 2, -1, 2):  # Radio, Baud, from 38400 to 19200, Save
         alone.run_ms(40)

@@ -1,5 +1,6 @@
 """S5, S10 and S11 at the pins: the amplifier key, PTT routing, and a hang while keyed."""
 
+from tests.emulator.stalls import do_ordinary_work
 from tests.emulator.station import (
     HANG_US,
     KEY_OUT,
@@ -106,3 +107,8 @@ def test_after_a_stall_the_radio_is_not_keyed_again_without_a_new_press(routed):
     assert [edge.level for edge in routed.edges_on([PTT_OUT], stalled_us)] == [0]
     state = routed.state()
     assert (state["tx_allowed"], state["ptt"], state["warnings"]) == (True, "blocked", ["stalled"])
+
+
+def test_ordinary_work_never_trips_the_hang_timer(station):
+    do_ordinary_work(station)
+    assert "stalled" not in station.state()["warnings"]

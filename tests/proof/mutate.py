@@ -173,7 +173,7 @@ def install(mutant):
     fresh = {}
     exec(mutant.code, fresh)
     for name, new in fresh.items():
-        old = vars(mutant.module)[name]
+        old = vars(mutant.module).get(name, new)
         if name.isupper() and new != old:
             for module in list(sys.modules.values()):
                 if getattr(module, "__dict__", {}).get(name) is old:
