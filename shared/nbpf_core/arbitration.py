@@ -138,7 +138,7 @@ class Arbiter:
 
     def live_keyed(self) -> bool:
         """Whether a source that is still in contact reports transmit."""
-        return self.keyed and any(s.transmitting and s.live for s in self._ranked)
+        return any(s.transmitting and s.live for s in self._ranked)
 
     def lost_a_source(self) -> bool:
         """Whether a source has spoken and then gone silent, even if its band is forgotten."""

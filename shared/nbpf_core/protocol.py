@@ -57,6 +57,8 @@ def read_plain_report(line: bytes) -> tuple[int, int, int | None] | None:
 
     A short cut that saves a Pico half a millisecond. The general parser gives the same result.
     """
+    if len(line) > MAX_TYPED_BYTES:
+        return None
     words = line.split(b" ", 4)
     if len(words) < 4 or words[1] != b"radio" or words[-1] != b"ptt=0":
         return None

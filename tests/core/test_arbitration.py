@@ -199,3 +199,14 @@ def test_a_manual_choice_supersedes_silent_sources_only():
 def test_only_a_want_that_starts_with_a_question_mark_is_ambiguous():
     tried = ["?", "?5", "20m", 14_074_000, None]
     assert [want for want in tried if is_ambiguous(want)] == ["?", "?5"]
+
+
+def test_a_silent_source_holds_the_key_but_says_nothing_of_the_radio_now():
+    arbiter = Arbiter()
+    assert (arbiter.live_keyed(), arbiter.lost_a_source()) == (False, False)
+    arbiter.report("host", "20m", None, False)
+    assert (arbiter.live_keyed(), arbiter.lost_a_source()) == (False, False)
+    arbiter.report("host", "20m", None, True)
+    assert arbiter.live_keyed() is True
+    arbiter.silence("host")
+    assert (arbiter.keyed, arbiter.live_keyed(), arbiter.lost_a_source()) == (True, False, True)

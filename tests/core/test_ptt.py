@@ -76,10 +76,14 @@ def test_a_press_during_a_change_waits_for_it(after_ms):
     assert (rig.high, rig.board.ptt_out) == ([GPIO["40m"]], True)
 
 
-def test_a_press_outwaits_a_change_of_any_length():
-    rig = Operator(NO_AMPLIFIER | {"banks.main.settle_ms": 1500}, band=None)
-    rig.ask("select 40m", 1)
-    rig.press(1600, step_us=1000)
+@pytest.mark.parametrize("wait", ["banks.main.settle_ms", "timing.tail_ms"])
+@pytest.mark.parametrize("step_us", [1000, 1_100_000], ids=["prompt", "stalled"])
+def test_a_press_outwaits_a_change_of_any_length(wait, step_us):
+    rig = Operator(NO_AMPLIFIER | {wait: 3000}, band=None)
+    rig.ask("select 40m", 5)
+    rig.press(1)
+    rig.run(2200, step_us)
+    rig.run(900, 1000)
     assert rig.board.ptt_out
 
 
@@ -88,10 +92,38 @@ def test_no_relay_moves_while_ptt_is_passed_on_even_with_no_key_line():
     rig.press()
     rig.ask("select 40m", 200)
     assert rig.shows("band", "pending", "deferred", "ptt") == ("20m", "40m", 1, "on")
-    rig.release(22)
+    rig.release()
+    released_us = rig.board.now_us
+    rig.run(30)
+    # The tail starts at the next step, and it and the lead each end a step after their time.
+    assert rig.board.writes[-1] == (released_us + 22_300, 1 << GPIO["40m"])
+
+
+def test_the_shortest_over_has_a_tail():
+    rig = Operator()
+    rig.press()
+    rig.controller.trip("crash", "a bug")
+    rig.ask("clear", 0)
+    rig.ask("select 40m", 19)
     assert rig.high == [GPIO["20m"]]
-    rig.run(1)
-    assert rig.high == [GPIO["40m"]]
+
+
+def test_a_press_joins_an_over_that_is_holding_up_a_change():
+    rig = Operator()
+    rig.board.lines = KEY
+    rig.ask("select 40m")
+    rig.press()
+    assert rig.board.ptt_out
+
+
+def test_nothing_is_reported_while_the_switch_stays_as_it_is():
+    rig = Operator({})
+    for pressed in (True, False):
+        earlier = rig.controller.fingerprint()
+        rig.press(50, pressed)
+        later = rig.controller.fingerprint()
+        rig.run(50)
+        assert earlier < later == rig.controller.fingerprint()
 
 
 def test_a_change_that_waits_for_the_tail_goes_ahead_of_the_next_press():
@@ -113,18 +145,19 @@ def test_an_inhibit_ends_the_over_and_the_next_needs_a_new_press():
     assert rig.keying == (False, False, "blocked")
     rig.run(100)
     assert (rig.high, rig.board.tx_allow, rig.state["ptt"]) == ([GPIO["40m"]], True, "blocked")
-    rig.release(9)  # contact bounce
+    rig.release(10)  # contact bounce
     rig.press(20)
     assert rig.state["ptt"] == "blocked"
-    rig.release(11)
+    rig.release(10.1)
     rig.press(20)
     assert rig.board.ptt_out
 
 
-@pytest.mark.parametrize(("held_ms", "phase"), [(950, "on"), (1010, "blocked")])
+@pytest.mark.parametrize(("held_ms", "phase"), [(1000, "on"), (1000.5, "blocked")])
 def test_a_press_waits_a_second_for_a_band_and_then_gives_up(held_ms, phase):
     rig = Operator(band=None)
-    rig.press(held_ms, step_us=1000)
+    rig.press()
+    rig.run(held_ms, step_us=500)
     rig.ask("select 20m")
     assert rig.state["ptt"] == phase
 
@@ -161,6 +194,16 @@ def test_the_hang_timer_ends_the_over_and_leaves_a_warning():
     assert (rig.board.tx_allow, rig.keying) == (True, (False, False, "blocked"))
     rig.ask("clear")
     assert rig.heard[-1]["warnings"] == []
+    rig.board.hang_timer_ran_out = True
+    rig.run(5)
+    assert (rig.heard[-1]["warnings"], rig.controller.interlock.stalls) == (["stalled"], 2)
+
+
+def test_the_hang_timer_is_not_heeded_while_transmit_is_inhibited():
+    rig = Operator(band=None)
+    rig.board.hang_timer_ran_out = True
+    rig.run(5)
+    assert rig.state["warnings"] == []
 
 
 def test_an_over_past_the_time_limit_is_a_fault_that_drops_ptt_and_no_relay():

@@ -1,6 +1,7 @@
 """The `nbpf` command with its timeouts stretched, as the emulator runs far behind real time."""
 
 import select
+import threading
 import time
 
 SLOWDOWN = 30
@@ -12,6 +13,11 @@ def main():
     time.monotonic = staticmethod(lambda: monotonic() / SLOWDOWN)
     select.select = lambda read, write, error, timeout_s=None: wait(
         read, write, error, timeout_s and timeout_s * SLOWDOWN
+    )
+    clock, wait_for_notice = time.clock_gettime, threading.Condition.wait
+    time.clock_gettime = lambda which: clock(which) / SLOWDOWN
+    threading.Condition.wait = lambda condition, timeout=None: wait_for_notice(
+        condition, timeout and timeout * SLOWDOWN
     )
     from nbpf import cli  # only now: pyserial keeps the clock that it finds
 

@@ -82,9 +82,9 @@ class Firmware:
 class Run:
     """`nbpf run`, with what it has printed so far."""
 
-    def __init__(self, *arguments, **popen_options):
+    def __init__(self, *arguments, program=NBPF, **popen_options):
         self.process = subprocess.Popen(
-            [*NBPF, "run", *arguments],
+            [*program, "run", *arguments],
             stdout=subprocess.PIPE,
             stderr=subprocess.PIPE,
             encoding="utf-8",
