@@ -1,0 +1,115 @@
+"""Each reader's cost: in step with its input below its limits, and a quick refusal past them.
+
+To add a reader, add its cases to CASES. Words on the command line choose cases by name.
+"""
+
+import json
+import re
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import NamedTuple
+
+from nbpf.measure.reading import read_sweep
+from nbpf_core.errors import NbpfError
+
+TARGET_REFUSAL_S, TARGET_MB = 1.0, 300
+TARGET_GROWTH = 10
+GROWTH_MARGIN = 1.5  # for caches and a busy computer; a square law would give 100
+LEAST_TIMED_S = 0.2  # a quick read is repeated for this long
+
+
+class Grows(NamedTuple):
+    """`content(count)` and `content(10 * count)` are both read without an error."""
+
+    name: str
+    read: Callable[[Path], object]
+    file_name: str
+    content: Callable[[int], str | bytes]
+    count: int
+
+
+class Refused(NamedTuple):
+    """`content()` is past a limit, and the error holds the words `saying`."""
+
+    name: str
+    read: Callable[[Path], object]
+    file_name: str
+    content: Callable[[], str | bytes]
+    saying: str
+
+
+def touchstone(points):
+    rows = (f"{10_000_000 + n} 0.1 0.2 0.5 0.6 0.5 0.6 0.1 0.2\n" for n in range(points))
+    return "# Hz S RI R 50\n" + "".join(rows)
+
+
+CASES = [
+    Grows("sweep, Touchstone points", read_sweep, "a.s2p", touchstone, 5_000),
+    Refused("sweep, too many lines", read_sweep, "a.s2p", lambda: touchstone(300_000), "lines"),
+]
+
+
+def measure(case, path):
+    """Runs in a process of its own, so that the peak memory is this case's alone."""
+    seconds, error = [], None
+    while error is None and (len(seconds) < 3 or sum(seconds[1:]) < LEAST_TIMED_S):
+        start = time.process_time()
+        try:
+            case.read(path)
+        except NbpfError as refusal:
+            error = str(refusal)
+        seconds.append(time.process_time() - start)
+    peak_kb = re.search(r"VmHWM:\s*([0-9]+)", Path("/proc/self/status").read_text())[1]
+    return {"cpu_s": min(seconds), "peak_mb": int(peak_kb) / 1000, "error": error}
+
+
+def cost(case, content):
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, case.file_name)
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        command = [sys.executable, "-m", __spec__.name, "--measure", str(CASES.index(case)), path]
+        done = subprocess.run(command, stdout=subprocess.PIPE, check=True, timeout=300)
+    return json.loads(done.stdout.splitlines()[-1])
+
+
+def grows_in_step(case):
+    small, large = (cost(case, case.content(count)) for count in (case.count, 10 * case.count))
+    if error := small["error"] or large["error"]:
+        print(f"{case.name}: refused below the limits: {error}")
+        return False
+    growth = large["cpu_s"] / small["cpu_s"]
+    print(
+        f"{case.name}: {10 * case.count:,} take {large['cpu_s']:.3f} s and "
+        f"{large['peak_mb']:.0f} MB, {growth:.1f} times the time of {case.count:,} "
+        f"(target about {TARGET_GROWTH})"
+    )
+    return growth <= TARGET_GROWTH * GROWTH_MARGIN
+
+
+def is_refused_quickly(case):
+    spent = cost(case, case.content())
+    if case.saying not in (spent["error"] or ""):
+        print(f"{case.name}: not refused with {case.saying!r}: {spent['error'] or 'it was read'}")
+        return False
+    print(
+        f"{case.name}: refused in {spent['cpu_s']:.3f} s and {spent['peak_mb']:.0f} MB "
+        f"(target {TARGET_REFUSAL_S:g} s and {TARGET_MB} MB)"
+    )
+    return spent["cpu_s"] <= TARGET_REFUSAL_S and spent["peak_mb"] <= TARGET_MB
+
+
+def main(words):
+    if words[:1] == ["--measure"]:
+        print(json.dumps(measure(CASES[int(words[1])], Path(words[2]))))
+        return 0
+    chosen = [case for case in CASES if all(word in case.name for word in words)]
+    met = [grows_in_step(c) if isinstance(c, Grows) else is_refused_quickly(c) for c in chosen]
+    return 0 if met and all(met) else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))
