@@ -6,13 +6,18 @@ import json
 import os
 import re
 import tomllib
+from collections.abc import Iterator
+from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
 
+from nbpf.drafts import Change, apply_changes, try_writing_in
 from nbpf_core.bands import quoted
 from nbpf_core.errors import NbpfError
 
 MAX_TOML_BYTES = 1_000_000
+
+_HELD_BACK: ContextVar[list[Change] | None] = ContextVar("held_back", default=None)
 
 # What text picks up on its way through a web page, a chat or a word processor.
 _FENCE = re.compile(r"^```\w* *$", re.MULTILINE)
@@ -70,22 +75,60 @@ def typed_path(text: str | os.PathLike[str]) -> Path:
     return Path(os.path.expanduser(text))  # Windows shells leave ~ alone
 
 
-def write_text(path: Path, text: str, replace: bool = False) -> None:
-    write_bytes(path, text.encode(), replace)
+def write_text(
+    path: Path,
+    text: str,
+    replace: bool = False,
+    *,
+    private: bool = False,
+) -> None:
+    """As `write_bytes`, in UTF-8."""
+    try:
+        data = text.encode()
+    except UnicodeEncodeError as error:
+        around = quoted(text[max(0, error.start - 15) : error.end + 15])
+        raise NbpfError(
+            "bad_file", f"cannot write {path}: {around} holds a broken character; retype it"
+        ) from error
+    write_bytes(path, data, replace, private=private)
 
 
-def write_bytes(path: Path, data: bytes, replace: bool = False) -> None:
-    """Write the whole file or nothing. A different file is kept unless `replace` is set."""
-    target = Path(os.path.realpath(path))
-    draft = _draft_in(target.parent)
+def write_bytes(
+    path: Path,
+    data: bytes,
+    replace: bool = False,
+    *,
+    private: bool = False,
+) -> None:
+    """Write the whole file or nothing. A different file is kept unless `replace` is set.
+
+    A file that is replaced keeps its mode, unless `private` closes it to all but its owner.
+    """
     try:
         _check_replaceable(path, data, replace)
-        draft.write_bytes(data)
-        draft.replace(target)
     except OSError as error:
-        with contextlib.suppress(OSError):
-            draft.unlink()
         raise NbpfError("bad_file", f"cannot write {path}: {error.strerror}") from error
+    with all_or_none() as changes:
+        changes.append(Change(path, data, private))
+
+
+@contextlib.contextmanager
+def all_or_none(make_folders: bool = False) -> Iterator[list[Change]]:
+    """Hold back every write made within this, and make them together if it ends well.
+
+    Within another `all_or_none`, the outer one decides.
+    """
+    changes = _HELD_BACK.get()
+    if changes is not None:
+        yield changes
+        return
+    changes = []
+    token = _HELD_BACK.set(changes)
+    try:
+        yield changes
+    finally:
+        _HELD_BACK.reset(token)
+    apply_changes(changes, make_folders)
 
 
 def check_writable(path: Path, replace: bool, may_make_folder: bool = False) -> None:
@@ -99,24 +142,21 @@ def check_writable(path: Path, replace: bool, may_make_folder: bool = False) -> 
             raise NbpfError(
                 "bad_file", f"cannot write {path}: {folder} is not a folder; make the folder first"
             )
-        # Only trying tells: os.access ignores Windows permissions.
-        probe = _draft_in(folder)
-        probe.touch()
-        probe.unlink()
+        try_writing_in(folder)
     except OSError as error:
         raise NbpfError("bad_file", f"cannot write {path}: {error.strerror}") from error
-
-
-def _draft_in(folder: Path) -> Path:
-    return folder / f".nbpf-{os.getpid()}.new"
 
 
 def _check_replaceable(path: Path, data: bytes | None, replace: bool) -> None:
     """Refuse if writing `data` to `path` would lose something. None stands for any new data."""
     if path.exists() and not path.is_file():
         raise NbpfError("bad_file", f"{path} is a folder or a device: give a file's name")
-    if path.exists() and not replace and (data is None or path.read_bytes() != data):
+    if path.exists() and not replace and not _holds(path, data):
         raise NbpfError("file_exists", f"{path} exists: choose another name, or add --force")
+
+
+def _holds(path: Path, data: bytes | None) -> bool:
+    return data is not None and path.stat().st_size == len(data) and path.read_bytes() == data
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -30,7 +30,7 @@ def expect(run, name, **fields):
 def test_two_radios_with_a_panel_and_a_log(radio, tmp_path):
     config_dir().mkdir(exist_ok=True)
     log = tmp_path / "nbpf.log"
-    log.write_text("x" * LOG_BYTES, "ascii")
+    log.write_text("2026-12-21 16:11:00 nbpf 0.1.0 started".ljust(LOG_BYTES), "ascii")
     with Daemon(require_program("rigctld"), "-P", "RIG").start() as other:
         other.do("F 7074000")
         (config_dir() / "station.toml").write_text(

@@ -1,5 +1,6 @@
 """The `nbpf` command. Only the module of the command that was asked for is imported."""
 
+import contextlib
 import errno
 import importlib
 import io
@@ -72,6 +73,7 @@ def _root(
 
 
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
+    _replace_closed_streams()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a Windows code page lacks Ω and arrows
@@ -84,11 +86,23 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
         status = _complain(str(error), 1)
     except OSError as error:
         status = 1 if _is_closed_pipe(error) else _complain(str(error), 1)
+    for stream in (sys.stdout, sys.stderr):
         try:
-            sys.stdout.flush()
+            stream.flush()
         except OSError:  # Python flushes once more as it exits, and would complain
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
     sys.exit(status)
+
+
+def _replace_closed_streams() -> None:
+    """Put the null device in place of each, as under pythonw or after `>&-`.
+
+    Taken in order, each gets its own number back, which a serial port would otherwise be given.
+    """
+    for name, mode in (("stdin", "r"), ("stdout", "w"), ("stderr", "w")):
+        if getattr(sys, name) is None:
+            descriptor = os.open(os.devnull, os.O_RDWR)
+            setattr(sys, name, os.fdopen(descriptor, mode, encoding="utf-8", closefd=False))
 
 
 def _is_closed_pipe(error: OSError) -> bool:
@@ -117,5 +131,6 @@ def _invoke(arguments: list[str]) -> int:
 
 
 def _complain(message: str, status: int) -> int:
-    print("nbpf: " + "\n".join(map(printable, message.splitlines())), file=sys.stderr)
+    with contextlib.suppress(OSError):  # the status must still tell
+        print("nbpf: " + "\n".join(map(printable, message.splitlines())), file=sys.stderr)
     return status

@@ -27,7 +27,7 @@ from nbpf.design.values import (
     parse_power_w,
     parse_resistance_ohms,
 )
-from nbpf.textfiles import typed_path
+from nbpf.textfiles import all_or_none, typed_path
 from nbpf_core.bands import parse_band, parse_frequency_hz, quoted
 from nbpf_core.errors import NbpfError
 
@@ -145,7 +145,7 @@ def _finish(
             key: {"symbol": symbol, "value": value, "unit": unit, "equation": equation}
             for key, symbol, value, unit, equation in steps
         }
-    with _progress("Saving") as progress:
+    with _progress("Saving") as progress, all_or_none(make_folders=True):
         for done, output in enumerate(outputs):
             progress(done, len(outputs))
             exports.write_output(output, design, report, options["force"])

@@ -44,8 +44,7 @@ def init(station: StationOption = None, force: ForceOption = False) -> None:
             "bad_file",
             f"cannot make the folder {path.parent} ({error.strerror}): give another --station",
         ) from error
-    write_text(path, text, force)
-    path.chmod(0o600)  # it may come to hold the web token
+    write_text(path, text, force, private=True)  # it may come to hold the web token
     print(f"Saved {path}")
     print(f"Controllers found: {', '.join(board_ids) or 'none'}")
     naming_it = "" if station is None else " with the same --station"

@@ -1,16 +1,18 @@
 """Lines on their way to a console, a pipe or a log file, none of which can hold up the caller."""
 
+import codecs
 import contextlib
 import logging
 import logging.handlers
 import os
 import queue
+import re
 import threading
 import time
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
-from typing import Self, TextIO
+from typing import BinaryIO, Self, TextIO
 
 from nbpf_core.errors import NbpfError
 
@@ -18,6 +20,8 @@ LOG_BYTES = 1_000_000
 
 _OLD_LOGS = 5
 _STORED_SUFFIXES = (".toml", ".json")  # station, settings and design files
+_DATED_LINE = re.compile(rb"\d{4}-\d\d-\d\d \d\d:\d\d:\d\d ")
+_OUR_WORDS = re.compile(rb":\d\d nbpf \S+ started| \| (?:do not )?transmit\b")
 _MAX_UNREAD_LINES = 1000
 _DRAIN_S = 1.0
 _FULL_PIPE_PAUSE_S = 0.05
@@ -56,9 +60,13 @@ def stream_printer(stream: TextIO | None) -> Printer:
 
 @contextlib.contextmanager
 def log_printer(path: Path) -> Iterator[Printer]:
-    if path.suffix.lower() in _STORED_SUFFIXES and os.path.exists(path):
-        raise NbpfError("bad_file", f"{path} is not a log, and would be spoilt: give another --log")
+    """Lines for a log file, a pipe or a device. Refuses a file that holds anything else."""
+    if os.path.exists(path) and not (path.is_file() or path.is_dir()):
+        with contextlib.closing(_Pipe(path)) as pipe, Printer(pipe.write) as printer:
+            yield printer
+        return
     try:
+        _refuse_unless_log(path)
         file = _QuietFile(path, maxBytes=LOG_BYTES, backupCount=_OLD_LOGS, encoding="utf-8")
     except OSError as error:
         raise NbpfError(
@@ -69,6 +77,29 @@ def log_printer(path: Path) -> Iterator[Printer]:
         Printer(lambda line: file.emit(logging.makeLogRecord({"msg": line}))) as printer,
     ):
         yield printer
+
+
+def _refuse_unless_log(path: Path) -> None:
+    """Rotation renames and deletes FILE.1 to FILE.5, so those must be logs too."""
+    rotated = [Path(f"{path}.{number}") for number in range(1, _OLD_LOGS + 1)]
+    heads = {each: _head(each) for each in (path, *rotated) if each.is_file()}
+    strangers = [each for each, head in heads.items() if head and not _DATED_LINE.match(head)]
+    if path in heads:
+        # A station's diary has dated lines too. A rotated log may hold nothing but messages.
+        ours = not heads[path] or _OUR_WORDS.search(heads[path]) or len(heads) > 1
+        if not ours or path.suffix.lower() in _STORED_SUFFIXES:
+            strangers.append(path)
+    if strangers:
+        raise NbpfError(
+            "bad_file",
+            f"{strangers[0]} is not a log of nbpf, and would be spoilt: give another --log",
+        )
+
+
+def _head(path: Path) -> bytes:
+    """The file's start, less what an editor or a power cut may have put before it."""
+    with path.open("rb") as file:
+        return file.read(LOG_BYTES).removeprefix(codecs.BOM_UTF8).lstrip(b"\0\r\n ")
 
 
 def _write_past_buffer(stream: TextIO | None, line: str) -> None:
@@ -83,6 +114,28 @@ def _write_past_buffer(stream: TextIO | None, line: str) -> None:
             time.sleep(_FULL_PIPE_PAUSE_S)
         except OSError:  # the reader has gone, or the disk is full
             break
+
+
+class _Pipe:
+    """A named pipe or a device. Opening one can wait for a reader, so the first write does it."""
+
+    def __init__(self, path: Path) -> None:
+        if not os.access(path, os.W_OK):
+            raise NbpfError("bad_file", f"cannot write the log {path}: give another --log")
+        self._path = path
+        self._file: BinaryIO | None = None
+
+    def write(self, line: str) -> None:
+        try:
+            self._file = self._file or self._path.open("ab", buffering=0)
+            self._file.write((line + os.linesep).encode(errors="replace"))
+        except OSError:  # the reader has gone: the next line waits for another
+            self.close()
+
+    def close(self) -> None:
+        file, self._file = self._file, None
+        if file is not None:
+            file.close()
 
 
 class _QuietFile(logging.handlers.RotatingFileHandler):

@@ -3,9 +3,11 @@
 import contextlib
 import signal
 
+from nbpf.drafts import STOP_SIGNALS
+
 
 def stop_as_on_ctrl_c(stack: contextlib.ExitStack) -> None:
     """So that closing the terminal also puts the selection back."""
-    for name in ("SIGTERM", "SIGHUP", "SIGBREAK"):
-        if number := getattr(signal, name, None):
+    for number in STOP_SIGNALS:
+        if number != signal.SIGINT:
             stack.callback(signal.signal, number, signal.signal(number, signal.default_int_handler))

@@ -16,7 +16,7 @@ from nbpf.measure.reading import read_sweep, write_touchstone
 from nbpf.measure.sim_vna import SimVna
 from nbpf.measure.sweep import Sweep
 from nbpf.measure.vna import Vna, open_vna
-from nbpf.textfiles import typed_path
+from nbpf.textfiles import all_or_none, typed_path
 from nbpf_core.bands import parse_band, parse_frequency_hz
 from nbpf_core.errors import NbpfError
 
@@ -73,9 +73,12 @@ def _span_hz(designed: Filter) -> tuple[float, float]:
 
 
 def _once(request: Request, design: Design, sweep: Sweep, band: str | None) -> None:
-    _save_sweep(request, sweep)  # first, so that a sweep which is refused can be looked at
-    advice = advise(design, sweep, band)
-    _save_plot(request, design, advice, sweep)
+    try:
+        advice = advise(design, sweep, band)
+    except NbpfError:
+        _save_sweep(request, sweep)  # so that a sweep which is refused can be looked at
+        raise
+    _save(request, design, advice, sweep)
     report = tuning_report(advice, sweep, design.limits)
     if request.as_json:
         print(to_json(report), end="")
@@ -106,8 +109,7 @@ def _live(request: Request, design: Design, vna: Vna, designed: Filter) -> None:
                     vna.bank.adjust(band.name, builder.moves_percent(advice.adjust_percent))
     finally:  # a pulled cable does not cost the last good sweep
         if last is not None:
-            _save_sweep(request, last[1])
-            _save_plot(request, design, *last)
+            _save(request, design, *last)
             _say_saved(request)
 
 
@@ -172,6 +174,12 @@ def _chosen(design: Design, band: str | None) -> Filter:
 
 def _outputs(request: Request) -> list[Path]:
     return [typed_path(name) for name in (request.save, request.plot) if name is not None]
+
+
+def _save(request: Request, design: Design, advice: Advice, sweep: Sweep) -> None:
+    with all_or_none():
+        _save_sweep(request, sweep)
+        _save_plot(request, design, advice, sweep)
 
 
 def _save_sweep(request: Request, sweep: Sweep) -> None:

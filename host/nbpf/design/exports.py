@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from nbpf.design.files import to_json
 from nbpf.design.filters import Design
 from nbpf.design.report import design_report
-from nbpf.textfiles import check_writable, typed_path, write_text
+from nbpf.textfiles import all_or_none, check_writable, typed_path, write_text
 from nbpf_core.errors import NbpfError
 
 FOLDER_NAMES = {
@@ -65,27 +65,26 @@ def plan_outputs(
 def write_output(output: Output, design: Design, report: dict[str, Any], replace: bool) -> None:
     """Each kind imports what it needs, because Matplotlib alone takes a second."""
     kind, path, index = output
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise NbpfError("bad_file", f"cannot make {path.parent}: {error.strerror}") from error
-    if kind in _PLOTS:
-        from nbpf.design import plots
+    with all_or_none(make_folders=True):
+        if kind in _PLOTS:
+            from nbpf.design import plots
 
-        if index is None:
-            plots.save_plot(design, path, replace)
+            if index is None:
+                plots.save_plot(design, path, replace)
+            else:
+                plots.save_three_responses(design.filters[index], path, replace)
         else:
-            plots.save_three_responses(design.filters[index], path, replace)
-    else:
-        write_text(path, to_json(report) if kind == "design" else _text(output, design), replace)
+            text = to_json(report) if kind == "design" else _text(output, design)
+            write_text(path, text, replace)
 
 
 def export(design: Design, folder: str | os.PathLike[str], replace: bool = False) -> list[Path]:
     """Write every kind of file into `folder`, as `--out` does, and return their paths."""
     outputs = plan_outputs([one.band.name for one in design.filters], {}, Path(folder), replace)
     report = design_report(design)
-    for output in outputs:
-        write_output(output, design, report, replace)
+    with all_or_none(make_folders=True):
+        for output in outputs:
+            write_output(output, design, report, replace)
     return [output.path for output in outputs]
 
 
