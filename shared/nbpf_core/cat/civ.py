@@ -5,6 +5,10 @@ Sends, from address E0, only the reads `03` (frequency) and `1C 00` (PTT), and t
 refuses it is followed by `0F` and `25 01`; one that refuses those, by `03` alone. What was refused
 is tried again now and then.
 
+On a radio with Main and Sub the display may be Sub while Main transmits, so the display never
+overrules `1C 03` for a poller. A listener holds its band for GRACE_MS, to hear `1C 03` again.
+Frequencies have five bytes, or four on an IC-735 and on a radio set to imitate one.
+
 Only frames from the radio's address count, whoever they are for, so echo, other radios and other
 controllers do no harm. A frame with the collision code is dropped and asked for again.
 
@@ -25,36 +29,42 @@ from nbpf_core.cat.decoder import (
     near,
     plausible,
 )
-from nbpf_core.cat.framed import FramedDecoder
+from nbpf_core.cat.framed import FramedDecoder, Layout
 from nbpf_core.ticks import Timer
 
 _START = b"\xfe\xfe"
 _COLLISION = b"\xfc"
 _CONTROLLER = 0xE0
-_IC_735 = 0x04  # the one radio with frequencies of four bytes
-_MAIN_AND_SUB = (0x6A, 0x7A, 0x8E, 0x98)  # 25 00 is Main, which may not be the selected one
+_IC_735 = 0x04
+# IC-7800, 7600, 9100, 7851, 7610 and 7760. Main transmits unless in split, and 25 00 reads it.
+_MAIN_AND_SUB = (0x6A, 0x7A, 0x7C, 0x8E, 0x98, 0xB2)
 _BUS_IDLE_MS = 10
 
 
 class Icom(FramedDecoder):
     _end = b"\xfd"
+    _knows_tx = True  # 1C 03 is worth asking
 
     def __init__(self, poll: bool, baud: int, address: int) -> None:
         super().__init__(poll, baud)
         self._address = address
         head = _START + bytes((address, _CONTROLLER))
         self._reply_head = bytes((_CONTROLLER, address))
-        self._probe = head + b"\x03\xfd"
+        self._ask_shown = head + b"\x03\xfd"
         self._ask_ptt = head + b"\x1c\x00\xfd"
         self._ask_tx = head + b"\x1c\x03\xfd"
         self._ask_split = head + b"\x0f\xfd"
         self._ask_other = head + b"\x25\x01\xfd"
-        self._essential = (self._probe,)
+        self._essential = self._probes = (self._ask_shown,)
+        if self._knows_tx:
+            self._probes += (self._ask_tx,)
+        self._has_sub = address in _MAIN_AND_SUB
+        self._frequency_bytes = Layout(4 if address == _IC_735 else 5)
         self._bus_busy = Timer()
 
         self._shown_hz: int | None = None
         self._other_hz: int | None = None
-        self._told_hz: int | None = None  # by 1C 03
+        self._told_hz: int | None = None  # by 1C 03, or by 25 00 as Main
         self._split: bool | None = None
         self._looks_split = False  # 1C 03 and the display were on different bands
         self._display_read = False
@@ -75,12 +85,18 @@ class Icom(FramedDecoder):
 
     def _round(self) -> tuple[bytes, ...]:
         if self._misses.get(self._ask_tx, 0) <= 0:
-            return self._ask_ptt, self._ask_tx, self._ask_split, self._probe
-        if self._told_hz is not None and self._misses[self._ask_tx] > 1:
+            return self._ask_ptt, self._ask_tx, self._ask_split, self._ask_shown
+        return self._ask_ptt, self._ask_tx, self._ask_split, self._ask_other, self._ask_shown
+
+    def _forget(self, request: bytes) -> None:
+        if request == self._ask_tx:
             self._told_hz = None
-            self._idle_frames.clear()
-            self._unsettled = True
-        return self._ask_ptt, self._ask_tx, self._ask_split, self._ask_other, self._probe
+        elif request == self._ask_split:
+            self._split = self._before_trade = None
+        elif request == self._ask_other:
+            self._other_hz = None
+        elif request == self._ask_shown:
+            self._shown_hz = None
 
     def _answers(self, frame: bytes, kind: int) -> bool:
         body = b"\xfa" if kind == REFUSAL else self._asked[4:-1]
@@ -88,14 +104,15 @@ class Icom(FramedDecoder):
 
     def _state(self) -> tuple:
         vfos = (self._shown_hz, self._other_hz, self._told_hz, self._before_trade)
-        return vfos, self._split, self._looks_split, self._display_read, self._ptt
+        run = self._frequency_bytes.run
+        return vfos, self._split, self._looks_split, self._display_read, self._ptt, run
 
     def _frequencies(self) -> tuple[int | None, int | None, bool]:
         if self._told_hz is not None:
             return self._told_hz, self._shown_hz, True
         if not self._split:
             tx_hz = None if self._looks_split else self._shown_hz
-            return tx_hz, self._shown_hz, self._split is not None
+            return tx_hz, self._shown_hz, self._split is not None and not self._has_sub
         return (None if self._before_trade else self._other_hz), self._shown_hz, True
 
     def _decode(self, frame: bytes) -> int:
@@ -120,10 +137,13 @@ class Icom(FramedDecoder):
         return self._decode_frequency(frame[2:4], data[1:])
 
     def _decode_frequency(self, name: bytes, data: bytes) -> int:
-        if len(data) != (4 if self._address == _IC_735 else 5):
+        if not 4 <= len(data) <= 5:
             return JUNK
         freq_hz = plausible(bcd_number(bytes(reversed(data))))
         if freq_hz is None or name not in (b"", b"\x1c\x03", b"\x25\x00", b"\x25\x01"):
+            return JUNK
+        layout = self._frequency_bytes
+        if (len(data) != layout.usual or layout.run) and not layout.accepts(len(data)):
             return JUNK
         if name == b"\x1c\x03":
             self._told_hz = freq_hz
@@ -132,28 +152,39 @@ class Icom(FramedDecoder):
         elif name == b"\x25\x01":
             self._watch_for_trade(freq_hz, self._other_hz, self._shown_hz)
             self._other_hz = freq_hz
-        elif not (name and self._display_read and self._address in _MAIN_AND_SUB):
+        elif not (name and self._display_read and self._has_sub):
             self._display_read = self._display_read or not name
             self._watch_for_trade(freq_hz, self._shown_hz, self._other_hz)
             self._show(freq_hz)
+        if self._has_sub and self._split is False and name == b"\x25\x00":
+            self._told_hz = freq_hz
         return FREQUENCY_REPORT
 
     def _show(self, freq_hz: int) -> None:
         if freq_hz != self._shown_hz and self._told_hz is not None and not self._split:
-            together = near(self._told_hz, self._shown_hz or freq_hz)
-            self._looks_split = self._split is None and not together
-            if freq_hz != self._told_hz:
-                self._told_hz = None
+            self._question_told(freq_hz)
         if self._before_trade is None:
             self._told_hz = self._unless_stale(self._told_hz, self._shown_hz, freq_hz)
             self._other_hz = self._unless_stale(self._other_hz, self._shown_hz, freq_hz)
         self._shown_hz = freq_hz
 
+    def _question_told(self, shown_hz: int) -> None:
+        """The display has moved outside split, which may or may not have moved the transmitter."""
+        if self.poll and self._misses.get(self._ask_tx, 0) < 2:
+            return  # the next answer will tell
+        if near(self._told_hz, shown_hz):
+            self._looks_split = False
+            self._told_hz = shown_hz if self._has_sub or shown_hz == self._told_hz else None
+        else:
+            self._looks_split = self._has_sub or not near(self._told_hz, self._shown_hz)
+            self._told_hz = None
+
     def _note_split(self, split: bool) -> None:
         if self._split not in (None, split):
             self._told_hz = self._before_trade = None
+        if split != self._split and (split or not self._has_sub):
+            self._looks_split = False
         self._split = split
-        self._looks_split = False
 
     def _watch_for_trade(self, freq_hz: int, was_hz: int | None, opposite_hz: int | None) -> None:
         """One VFO showing the other's frequency may be a transmission not yet reported."""
@@ -175,5 +206,7 @@ class Icom(FramedDecoder):
 class Xiegu(Icom):
     """Its `0F` only sets, and its `25` is unreliable."""
 
+    _knows_tx = False
+
     def _round(self) -> tuple[bytes, ...]:
-        return self._ask_ptt, self._probe
+        return self._ask_ptt, self._ask_shown

@@ -16,6 +16,8 @@ changes band in split, it forgets the transmit frequency until it hears it again
 
 A poller believes a jump or an unkey only when the same question has been answered again.
 Meanwhile the jump is in `candidate_hz`. What the radio pushes is believed at once.
+A poller forgets what a question told it once the radio has left that question unanswered for four
+rounds while answering others. With no frequency left, it is no longer fresh.
 
 No CAT protocol has a checksum. A frame of the wrong length, with a bad digit, or outside 30 kHz
 to 1.3 GHz is dropped. In a frame that is pushed or overheard, a digit that noise turns into another
@@ -42,6 +44,7 @@ _ROUND_GAP_MS = const(50)
 _REPLY_MS = const(250)  # an FT-817, chosen or not, drops a partial command after 200 ms
 _LONGEST_EXCHANGE_BITS = const(41 * 11)
 _MISSES_TO_SKIP = const(2)
+_ROUNDS_TO_FORGET = const(4)
 _RETRY_ROUNDS = const(32)
 _SAME_BAND_HZ = const(500_000)
 
@@ -70,7 +73,9 @@ class Decoder:
     # A family that needs several answers to place the transmitter can catch the radio halfway
     # through a change. It asks all its other questions before it repeats a doubted one.
     _piecemeal = True
-    _probe = b""  # the only request sent until something answers as this family does
+    # Sent in turn, and nothing else, until something answers as this family does.
+    _probes: tuple[bytes, ...] = ()
+    _ask_ptt = b""
     _essential: tuple[bytes, ...] = ()  # asked however often they are refused
 
     def __init__(self, poll: bool, baud: int) -> None:
@@ -99,11 +104,15 @@ class Decoder:
         self._pause = Timer()
         self._awake = False
         self._answered = False  # in this round
+        self._informed = False  # in this round, by more than a refusal
+        self._silent_rounds = 0
         self._asked = b""
         self._queue: tuple[bytes, ...] = ()
         self._next = 0
         self._rounds = 0
         self._misses: dict[bytes, int] = {}
+        self._lapsed_rounds: dict[bytes, int] = {}  # of questions that used to be answered
+        self._frequency_lost = False
 
     def feed(self, data: bytes, now_us: int) -> bool:
         """Take bytes, cut anywhere. True if a public attribute has changed."""
@@ -114,7 +123,7 @@ class Decoder:
         alive = self._alive.running(now_us)
         if self.transmitting:
             return self._ptt_alive.running(now_us)
-        return alive or (self.heard and not self.poll)
+        return (alive and not self._frequency_lost) or (self.heard and not self.poll)
 
     def release(self) -> None:
         """The operator vouches that a stale transmit report is over."""
@@ -144,25 +153,58 @@ class Decoder:
         """Transmit (None if in doubt), receive, and whether the radio told the first."""
         raise NotImplementedError
 
+    def _forget(self, request: bytes) -> None:
+        """Drop what the answers to `request` told, other than PTT."""
+        raise NotImplementedError
+
     def _start_round(self, now_us: int) -> None:
-        self._awake = self._answered
-        if not self._awake:
+        if self._lapsed_rounds and self._informed:
+            self._expire_lapsed()
+        was_awake, self._awake = self._awake, self._answered
+        if self._awake:
+            if not self._unsettled:
+                self._pause.start(now_us, _ROUND_GAP_MS)
+            self._silent_rounds = 0
+            self._queue = self._round()
+            if self._doubted and self._doubted not in self._queue:
+                if was_awake:
+                    self._doubted = b""  # another answer now places the transmitter, and agrees
+                else:
+                    self._queue += (self._doubted,)
+        else:
             self._misses.clear()
-        if self._answered and not self._unsettled:
-            self._pause.start(now_us, _ROUND_GAP_MS)
-        self._queue = self._round() if self._awake else (self._probe,)
-        if self._awake and self._doubted not in self._queue:
-            self._doubted = b""  # another answer now places the transmitter, and agrees
-        self._answered = False
+            turn = max(self._silent_rounds - 1, 0)  # the usual probe gets two tries
+            self._queue = (self._probes[turn],)
+            self._piecemeal = turn > 0 or type(self)._piecemeal
+            self._silent_rounds = (self._silent_rounds + 1) % (len(self._probes) + 1)
+        self._answered = self._informed = False
         self._next = 0
         self._rounds = (self._rounds + 1) % _RETRY_ROUNDS
+
+    def _expire_lapsed(self) -> None:
+        for request, rounds in list(self._lapsed_rounds.items()):
+            if self._misses.get(request) == 0:
+                del self._lapsed_rounds[request]
+            elif request in self._queue:
+                self._lapsed_rounds[request] = rounds + 1
+                if rounds + 1 == _ROUNDS_TO_FORGET:
+                    del self._lapsed_rounds[request]
+                    if request == self._ask_ptt and not self._ptt:  # silence is no unkey
+                        self._ptt = None
+                    self._forget(request)
+                    self._frequency_lost = not any(self._frequencies()[:2])
+                    self._unsettled = True
 
     def _worth_asking(self, request: bytes) -> bool:
         if self._misses.get(request, 0) < _MISSES_TO_SKIP or request in self._essential:
             return True
-        return not self._rounds or self.transmitting or request == self._doubted
+        if request == self._doubted or request in self._lapsed_rounds:
+            return True
+        return not self._rounds or self.transmitting
 
     def _missed(self) -> None:
+        if self._misses.get(self._asked) == 0:
+            self._lapsed_rounds[self._asked] = 0
         self._misses[self._asked] = min(self._misses.get(self._asked, 0) + 1, _MISSES_TO_SKIP)
         self._asked = b""
 
@@ -185,6 +227,7 @@ class Decoder:
             else:
                 if self._asked == self._doubted:
                     self._doubted = b""
+                self._informed = True
                 self._last_answered = self._asked
                 self._misses[self._asked] = 0
                 self._asked = b""
@@ -192,6 +235,8 @@ class Decoder:
     def _publish(self, polled: bool, now_us: int) -> bool:
         """Work out the public attributes afresh. True if they changed."""
         tx_hz, rx_hz, told = self._frequencies()
+        if self._frequency_lost and (tx_hz or rx_hz):
+            self._frequency_lost = False
         holding = self._holding(tx_hz is None and rx_hz is not None, now_us)
         if tx_hz is None:
             tx_hz, told = (self.tx_hz if holding else rx_hz or self.tx_hz), False
@@ -222,7 +267,7 @@ class Decoder:
             self._doubted = b""
         elif not near(tx_hz, self.candidate_hz):
             self._doubted = self._last_answered if polled else b""
-            ask_again = polled
+            ask_again = self._doubted == self._probes[0]  # no other answer tells everything
         waiting = unkey or self._doubted != b""
         self.candidate_hz = tx_hz if waiting and not near(tx_hz, self.tx_hz) else None
         if ask_again and self._next and not (self._piecemeal or self._asked):

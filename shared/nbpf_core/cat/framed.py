@@ -5,6 +5,7 @@ from nbpf_core.cat.decoder import JUNK, REFUSAL, Decoder
 _LONGEST_FRAME = 48
 _MAX_REMEMBERED = 16
 _DIGITS = b"0123456789"
+PROOF_FRAMES = 3  # alike and in a row, to tell another model's layout from damage
 
 
 class FramedDecoder(Decoder):
@@ -42,6 +43,10 @@ class FramedDecoder(Decoder):
         super().release()
         self._idle_frames.clear()
 
+    def _expire_lapsed(self) -> None:
+        super()._expire_lapsed()
+        self._idle_frames.clear()
+
     def _learn(self, frame: bytes) -> tuple[int, bool]:
         before = self._state()
         kind = self._decode(frame)
@@ -62,6 +67,25 @@ class FramedDecoder(Decoder):
 
     def _answers(self, frame: bytes, kind: int) -> bool:
         return kind == REFUSAL or self._asked[:2] in frame
+
+
+class Layout:
+    """Which of a frame's layouts this radio uses. `usual` is 0 until one is known."""
+
+    def __init__(self, usual: int = 0) -> None:
+        self.usual = usual
+        self.run = 0  # frames in a row in one other layout
+        self._other = 0
+
+    def accepts(self, layout: int) -> bool:
+        """Another layout is taken for damage, until PROOF_FRAMES in a row have had it."""
+        if layout != self.usual:
+            self.run = self.run + 1 if layout == self._other else 1
+            self._other = layout
+            if self.run < PROOF_FRAMES:
+                return False
+        self.usual, self.run = layout, 0
+        return True
 
 
 def name_and_digits(frame: bytes) -> tuple[bytes, bytes]:

@@ -4,7 +4,8 @@ Sends only `00 00 00 00 03` (frequency) and `00 00 00 00 F7` (PTT), each in one 
 missing reply it stays quiet for longer than the 200 ms in which the radio drops a partial command,
 so the two are back in step. A byte lost on the way to the radio can at worst make it read `00`,
 which locks the dial; no byte that keys it or writes its memory is ever sent. A frequency needs
-decimal digits and a known mode, and a new band must be read twice running.
+decimal digits, and a new band must be read twice running. A poller takes a reply with an unknown
+mode once it is repeated; a listener never does, as it may be one of the logger's commands.
 
 Cannot tell: the transmit frequency in split, ever, before keying. Only the displayed VFO is read.
 
@@ -28,7 +29,8 @@ _MIN_PAUSE_US = 4000
 
 class Ft817(Decoder):
     stop_bits = 2
-    _probe = _ASK_FREQUENCY
+    _probes = (_ASK_FREQUENCY,)
+    _ask_ptt = _ASK_PTT
     _essential = _ROUND
 
     def __init__(self, poll: bool, baud: int) -> None:
@@ -37,6 +39,7 @@ class Ft817(Decoder):
         self._burst = b""
         self._burst_us = 0
         self._overheard = b""  # the burst before this one
+        self._last_reply = b""
         self._read_hz: int | None = None
         self._shown_hz: int | None = None
 
@@ -52,6 +55,10 @@ class Ft817(Decoder):
 
     def _round(self) -> tuple[bytes, ...]:
         return _ROUND
+
+    def _forget(self, request: bytes) -> None:
+        if request == _ASK_FREQUENCY:
+            self._shown_hz = None
 
     def _frequencies(self) -> tuple[int | None, int | None, bool]:
         return self._shown_hz, self._shown_hz, False
@@ -82,7 +89,10 @@ class Ft817(Decoder):
             self._ptt = reply[0] < 0x80
             self._note(PTT_REPORT, self.poll, now_us)
             return True
-        if request != _ASK_FREQUENCY or len(reply) != 5 or reply[4] & 0x7F not in _MODES:
+        if request != _ASK_FREQUENCY or len(reply) != 5:
+            return False
+        before, self._last_reply = self._last_reply, reply
+        if reply[4] & 0x7F not in _MODES and not (self.poll and reply == before):
             return False
         freq_hz = plausible(10 * bcd_number(reply[:4]))
         if freq_hz is None:

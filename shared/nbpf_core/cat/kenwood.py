@@ -1,9 +1,10 @@
 """Kenwood and Elecraft: ASCII frames that end in `;`, with frequencies of 11 digits.
 
 Sends only `IF;`, `FA;`, `FB;`, `FR;`, `FT;` and, to a Kenwood, `TB;`. `IF` gives the frequency,
-split and PTT at once; in split the transmit VFO is then read. A radio that refuses `IF` is asked
-for the rest one by one, and tells PTT only if it pushes it. Auto-information is never turned on,
-but what it pushes is used: those frames, and `TX`, `RX` and Elecraft's `TQ`.
+split and PTT at once; in split the transmit VFO is then read. A radio whose `IF` is refused,
+missing or unreadable is asked for the rest one by one, and tells PTT only if it pushes it.
+Auto-information is never turned on, but what it pushes is used: those frames, and `TX`, `RX` and
+Elecraft's `TQ`.
 
 Cannot tell: RIT and XIT offsets, and the transmit frequency of a split memory channel. A listener
 follows split only if it hears `IF`, `FT` or `TB`, and the transmit VFO's `FA` or `FB`. Until it
@@ -23,13 +24,16 @@ from nbpf_core.cat.framed import FramedDecoder, name_and_digits
 
 _MEMORY = 2  # VFO A is 0 and B is 1
 _IF_LENGTH = 37
+_IF_FILLER = b" +-0123456789"
+_QMX_POINT = 20  # a QMX may put a decimal point in the RIT offset, which lengthens the frame
 _SIMPLEX_ROUND = (b"IF;",)
 _SPLIT_ROUND = (b"IF;", b"FT;", b"FA;", b"FB;")
 
 
 class Kenwood(FramedDecoder):
     _piecemeal = False
-    _probe = b"IF;"
+    _probes = (b"IF;", b"FB;", b"FA;")
+    _ask_ptt = b"IF;"
     _essential = (b"FA;", b"FB;")
     _round_without_if: tuple[bytes, ...] = (b"IF;", b"FR;", b"FT;", b"TB;", b"FB;", b"FA;")
     _shows_tx_vfo = True  # in IF, while transmitting in split
@@ -43,11 +47,22 @@ class Kenwood(FramedDecoder):
         self._split_untold = False  # in split, but not known on which VFO
 
     def _round(self) -> tuple[bytes, ...]:
-        self._piecemeal = bool(self._misses.get(b"IF;"))
+        self._piecemeal = self._misses.get(b"IF;") != 0
         if self._piecemeal:
             return self._round_without_if
         simplex = self._tx_vfo == self._rx_vfo and not self._split_untold
-        return _SIMPLEX_ROUND if simplex else _SPLIT_ROUND
+        return _SIMPLEX_ROUND if simplex and self._doubted != b"FT;" else _SPLIT_ROUND
+
+    def _forget(self, request: bytes) -> None:
+        if request in self._essential:
+            self._vfo_hz[request == b"FB;"] = None
+        elif self._misses.get(b"IF;") != 0:
+            self._vfo_hz[_MEMORY] = None
+            self._split_untold = False
+            if self._misses.get(b"FR;") != 0:
+                self._rx_vfo = 0
+            if self._misses.get(b"FT;") != 0 and self._misses.get(b"TB;") != 0:
+                self._tx_vfo = None
 
     def _state(self) -> tuple:
         return tuple(self._vfo_hz), self._rx_vfo, self._tx_vfo, self._split_untold, self._ptt
@@ -70,6 +85,10 @@ class Kenwood(FramedDecoder):
                 return JUNK
             self._tune(name == b"FB", freq_hz)
             return FREQUENCY_REPORT
+        if len(frame) > _IF_LENGTH:
+            status = frame[-_IF_LENGTH - 1 :]
+            if status[:2] == b"IF" and status[_QMX_POINT] == 0x2E:
+                return self._decode_status(status[:_QMX_POINT] + status[_QMX_POINT + 1 :])
         if len(digits) < 2:
             return REFUSAL if frame in (b"?", b"E", b"O") else self._decode_switch(name, digits)
         return JUNK
@@ -92,9 +111,13 @@ class Kenwood(FramedDecoder):
         return REPORT
 
     def _decode_status(self, frame: bytes) -> int:
-        """`IF`: the frequency at 2, a signed RIT offset at 18, and PTT, VFO and split from 28."""
+        """`IF`: the frequency at 2, and PTT, VFO and split from 28.
+
+        Models divide what lies between in their own ways. Anything but filler there is damage,
+        such as the start of another frame.
+        """
         flags = frame[28:29] + frame[30:31] + frame[32:33]
-        if not ((frame[2:13] + frame[19:25] + flags).isdigit() and frame[18:19] in b" +-"):
+        if not (frame[2:13] + flags).isdigit() or frame[13:28].strip(_IF_FILLER):
             return JUNK
         freq_hz = plausible(int(frame[2:13]))
         ptt, vfo, split = flags[0] - 48, min(flags[1] - 48, _MEMORY), flags[2] - 48

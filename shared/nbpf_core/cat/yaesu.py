@@ -1,16 +1,19 @@
 """Yaesu's ASCII CAT: frames that end in `;`, with frequencies of 8 or 9 digits.
 
-Sends only `FA;`, `FB;`, `FT;`, `VS;`, `ST;` and `TX;`. `TX;` reads PTT here but keys a Kenwood or
-an Elecraft, so it is sent only straight after an answer to `FA;` of Yaesu's length, and only when
-three frequencies in a row have had that length. `IF` and `OI` are understood but not asked for.
+Sends only `FA;`, `FB;`, `FT;`, `VS;`, `ST;` and `TX;`; `IF;` and `OI;` when `FA;` and `FB;` fail;
+and `ID;` at first and while VFO B is selected. `TX;` reads PTT here but keys a Kenwood or an
+Elecraft, so it is sent only straight after an answer to `FA;` of Yaesu's length, and only when
+three frequencies in a row have had that length.
 
 The transmit VFO comes from `FT`, or from `ST` where there is no `FT` (FT-891). `ST` is ignored on
 8-digit radios: it is the tuning step on an FT-450. The first frequency fixes the number of digits,
 so that a lost digit is seen; three in a row of the other length change it.
 
-Cannot tell: clarifier offsets and memory channels; where the radio transmits when `FT` and `ST`
-disagree, as they may with VFO B selected, and the VFOs are on different bands; a digit lost from
-the very first frame. A listener needs `FT` or `ST` and both VFOs for split, and `TX` for PTT.
+With VFO B selected, `FT0` means A on an FTDX101 and B on an FT-710, so `ID` settles it.
+
+Cannot tell: clarifier offsets and memory channels; where a radio of unknown model transmits when
+`FT` and `ST` disagree and the VFOs are on different bands; a digit lost from the very first frame.
+A listener needs `FT` or `ST` and both VFOs for split, and `TX` for PTT.
 """
 
 from nbpf_core.cat.decoder import (
@@ -22,16 +25,22 @@ from nbpf_core.cat.decoder import (
     near,
     plausible,
 )
-from nbpf_core.cat.framed import FramedDecoder, name_and_digits
+from nbpf_core.cat.framed import PROOF_FRAMES, FramedDecoder, Layout, name_and_digits
 
-_PROOF_FRAMES = 3
 _ROUND = (b"FB;", b"FT;", b"ST;", b"VS;", b"FA;", b"TX;")
-_STATUS_DIGITS = {26: 8, 27: 9, 40: 9}  # by length; an FT-991 can send surplus bytes
+_ROUND_WITH_ID = (b"ID;", b"FB;", b"FT;", b"ST;", b"VS;", b"FA;", b"TX;")
+_VFO_READ_BY = {b"FA;": 0, b"IF;": 0, b"FB;": 1, b"OI;": 1}
+# Where the frequency starts in IF and OI, by where the clarifier's sign ends it. 16 is the FTX-1.
+_STATUS_STARTS = {13: 5, 14: 5, 16: 7}
+_STATUS_TAIL = 13  # from the sign on; an FT-991 can send as many again
+_FT_NAMES_THE_VFO = (b"0681", b"0682")  # FTDX101D and MP
+_ONE_RECEIVER = (b"0761", b"0800")  # FTDX10 and FT-710
 
 
 class Yaesu(FramedDecoder):
     stop_bits = 2
-    _probe = b"FB;"  # its answer selects no band before split is known
+    _probes = (b"FB;", b"FA;", b"IF;")  # FB selects no band before split is known
+    _ask_ptt = b"TX;"
     _essential = (b"FA;", b"FB;")
 
     def __init__(self, poll: bool, baud: int) -> None:
@@ -40,16 +49,39 @@ class Yaesu(FramedDecoder):
         self._selected = 0
         self._tx_vfo: int | None = None
         self._split: bool | None = None
+        self._model = b""  # as ID gives it
+        self._status_layout = Layout()
         self._digits = 0
         self._last_digits = 0
         self._run = 0  # frequencies in a row that had `_last_digits`
 
     def _round(self) -> tuple[bytes, ...]:
-        return _ROUND
+        requests: tuple[bytes, ...] = _ROUND
+        if self._digits == 9 and (self._selected or not self._model):
+            requests = _ROUND_WITH_ID
+        if self._misses.get(b"FB;"):
+            requests += (b"OI;",)
+        if self._misses.get(b"FA;"):
+            requests += (b"IF;",)
+        return requests
+
+    def _forget(self, request: bytes) -> None:
+        if request in _VFO_READ_BY:
+            vfo = _VFO_READ_BY[request]
+            if self._misses.get(b"OI;" if vfo else b"IF;") != 0:
+                self._vfo_hz[vfo] = None
+        elif request == b"FT;":
+            self._tx_vfo = None
+        elif request == b"ST;":
+            self._split = None
+        elif request == b"VS;":
+            self._selected = 0
+        elif request == b"ID;":
+            self._model = b""
 
     def _worth_asking(self, request: bytes) -> bool:
         if request == b"TX;":
-            proved = self._run == _PROOF_FRAMES and self._last_digits == self._digits
+            proved = self._run == PROOF_FRAMES and self._last_digits == self._digits
             if not proved or self._misses.get(b"FA;") != 0:
                 return False
         elif request == b"ST;" and self._digits == 8:
@@ -58,7 +90,7 @@ class Yaesu(FramedDecoder):
 
     def _state(self) -> tuple:
         vfos = (self._vfo_hz[0], self._vfo_hz[1], self._selected, self._tx_vfo, self._split)
-        return vfos, self._ptt, self._last_digits, self._run
+        return vfos, self._ptt, self._last_digits, self._run, self._model, self._status_layout.run
 
     def _frequencies(self) -> tuple[int | None, int | None, bool]:
         rx_hz, other_hz = self._vfo_hz[self._selected], self._vfo_hz[1 - self._selected]
@@ -67,11 +99,20 @@ class Yaesu(FramedDecoder):
             if split is None:  # VS1 alone may be half of a split, so it waits for FT
                 return (None if self._selected else rx_hz), rx_hz, False
             return (other_hz if split else rx_hz), rx_hz, True
-        if split is None or split == (self._tx_vfo != self._selected):
+        if self._ft_names_the_vfo(split):
             return self._vfo_hz[self._tx_vfo], rx_hz, True
-        if self._selected and not split:  # FT counts from the selected VFO
-            return rx_hz, rx_hz, True
+        if split is not None and self._model in _ONE_RECEIVER:
+            return (other_hz if split else rx_hz), rx_hz, True
+        if split is False:
+            return rx_hz, rx_hz, near(rx_hz, other_hz)
         return (other_hz if near(rx_hz, other_hz) else None), rx_hz, True
+
+    def _ft_names_the_vfo(self, split: bool | None) -> bool:
+        if not self._selected:
+            return self._tx_vfo == 1 or not split  # an FTX-1 sends on Sub with split off
+        if self._digits != 9 or self._model in _FT_NAMES_THE_VFO:
+            return True
+        return split == (self._tx_vfo == 0)  # ST agrees
 
     def _decode(self, frame: bytes) -> int:
         name, digits = name_and_digits(frame)
@@ -81,18 +122,32 @@ class Yaesu(FramedDecoder):
             return self._decode_switch(name, int(digits))
         if frame == b"?":
             return REFUSAL
-        status = frame[max(frame.rfind(b"IF"), frame.rfind(b"OI"), 0) :]
-        end = 5 + _STATUS_DIGITS.get(len(status), 0)
-        if status[:2] in (b"IF", b"OI") and end > 5 and status[end : end + 1] in b"+-":
-            return self._decode_frequency(status[:2] == b"OI", status[5:end])
-        return JUNK
+        if name == b"ID" and len(digits) == 4:
+            self._model = digits
+            return REPORT
+        start = max(frame.rfind(b"IF"), frame.rfind(b"OI"))
+        return JUNK if start < 0 else self._decode_status(frame[start:])
+
+    def _decode_status(self, status: bytes) -> int:
+        """`IF` or `OI`: a memory channel, the frequency, then a signed offset and more."""
+        sign_at = max(status.find(b"+", 0, 17), status.find(b"-", 0, 17))
+        if sign_at not in _STATUS_STARTS:
+            return JUNK
+        layout = self._status_layout
+        surplus = (len(status) - sign_at) % _STATUS_TAIL
+        if not (layout.usual or surplus):
+            layout.usual = sign_at
+        if not layout.accepts(sign_at + 100 * surplus):
+            return JUNK
+        digits = status[_STATUS_STARTS[sign_at] : sign_at]
+        return self._decode_frequency(status[:2] == b"OI", digits)
 
     def _decode_frequency(self, vfo: int, digits: bytes) -> int:
         count = len(digits)
-        self._run = min(self._run + 1, _PROOF_FRAMES) if count == self._last_digits else 1
+        self._run = min(self._run + 1, PROOF_FRAMES) if count == self._last_digits else 1
         self._last_digits = count
         freq_hz = plausible(int(digits)) if count in (8, 9) and digits.isdigit() else None
-        if freq_hz is None or (self._digits not in (0, count) and self._run < _PROOF_FRAMES):
+        if freq_hz is None or (self._digits not in (0, count) and self._run < PROOF_FRAMES):
             return JUNK
         self._digits = count
         vfo_hz = self._vfo_hz

@@ -91,6 +91,7 @@ class Yaesu(AsciiRadio):
         return {
             b"IF": "001" + self.frequency(0) + "+000000200000",
             b"OI": "001" + self.frequency(1) + "+000000200000",
+            b"ID": "0761" if self.digits == 9 else "0241",
             b"TX": 2 * int(self.ptt),
             b"VS": self.selected,
             b"ST": int(self.split) if self.digits == 9 else 1,

@@ -7,14 +7,14 @@ from hypothesis import strategies as st
 
 from nbpf_core.cat import decoder_for
 from nbpf_core.errors import NbpfError
-from tests.core.cat import radios, scenarios
+from tests.core.cat import models, radios, scenarios
 from tests.core.cat.line import Line
 from tests.peers import REPO, require_program
 
 ALLOWED = {
     "kenwood": {b"IF;", b"FA;", b"FB;", b"FR;", b"FT;", b"TB;"},
     "elecraft": {b"IF;", b"FA;", b"FB;", b"FR;", b"FT;"},
-    "yaesu": {b"FA;", b"FB;", b"FT;", b"VS;", b"ST;", b"TX;"},
+    "yaesu": {b"FA;", b"FB;", b"FT;", b"VS;", b"ST;", b"TX;", b"ID;", b"IF;", b"OI;"},
     "ft817": {bytes.fromhex("0000000003"), bytes.fromhex("00000000f7")},
     "icom": {bytes.fromhex(f"fefe94e0{body}fd") for body in ("03", "0f", "1c00", "1c03", "2501")},
     "xiegu": {bytes.fromhex(f"fefe70e0{body}fd") for body in ("03", "1c00")},
@@ -37,14 +37,20 @@ def test_under_cpython(check):
     getattr(scenarios, check)()
 
 
-def test_under_micropython():
+@pytest.mark.parametrize("check", models.CHECKS)
+def test_models_under_cpython(check):
+    getattr(models, check)()
+
+
+@pytest.mark.parametrize("checks", [scenarios, models])
+def test_under_micropython(checks):
     done = subprocess.run(
-        [require_program("micropython"), scenarios.__file__],
+        [require_program("micropython"), checks.__file__],
         env=os.environ | {"MICROPYPATH": os.pathsep.join([str(REPO), str(REPO / "shared")])},
         capture_output=True,
         text=True,
     )
-    assert done.stdout.split() == scenarios.CHECKS, done.stdout + done.stderr
+    assert done.stdout.split() == checks.CHECKS, done.stdout + done.stderr
 
 
 def play(line, events):
