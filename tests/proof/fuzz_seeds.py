@@ -1,7 +1,7 @@
 """Good inputs for each fuzz target to start from, and words to put into them."""
 
 from nbpf_core.storage import to_json
-from tests.core.cat import radios, scenarios
+from tests.core.cat import models, radios, scenarios
 from tests.core.rig import settings_with
 from tests.station.sources import wsjtx_messages as wsjtx
 
@@ -59,6 +59,9 @@ def _cat_seeds():
         ("kenwood", scenarios.SPLIT_IF + GAP + b"FT1;" + GAP + b"FB00007030000;TB1;TX;?;"),
         ("elecraft", b"FA00014025000;" + GAP + keyed_if + GAP + b"RX;"),
         ("yaesu", GAP.join([b"FB007030000;", b"FT1;", b"ST1;", b"VS0;", b"FA014074000;TX1;"])),
+        ("kenwood", models.FLEX_IF + GAP + models.QMX_IF),
+        ("yaesu", models.FTX1_IF + GAP + b"ID0681;VS1;FT0;ST0;FB007030000;"),
+        ("icom", civ(b"\x03" + hz_20m[:4]) * 3),
         ("icom", scenarios.CIV_20M + GAP + civ(b"\x0f\x01") + civ(b"\xfa")),
         ("icom", GAP.join([*in_split, *swapped, civ(b"\x1c\x00\x00"), civ(b"\xfc")])),
         ("ft817", (b"\x01\x40\x74\x00\x01" + GAP) * 2 + b"\x00\x00\x00\x00\xf7\x00"),
