@@ -9,6 +9,7 @@ from pathlib import Path
 
 import pytest
 
+from nbpf.station import firmware
 from nbpf.textfiles import all_or_none, write_text
 from nbpf_core.errors import NbpfError
 from tests.command import run
@@ -50,6 +51,19 @@ def test_an_export_that_runs_out_of_room_changes_nothing(tmp_path, capsys, limit
         status, _, err = export_to(folder)
         assert (status, "build-sheet.html" in err) == (1, True)
         assert contents(tmp_path) == {"design.json": b"old", "build-sheet.html": b"old"}
+
+
+def test_a_firmware_export_that_runs_out_of_room_keeps_the_last(
+    tmp_path, monkeypatch, limit_file_size
+):
+    def export(files):
+        monkeypatch.setattr(firmware, "firmware_files", lambda board: files)
+        limit_file_size(1000, lambda: firmware.export_firmware(tmp_path))
+
+    export({"nbpf_core/a.mpy": b"old", "nbpf_core/retired.mpy": b"old"})
+    with pytest.raises(NbpfError, match="cannot write"):
+        export({"nbpf_core/a.mpy": b"new", "nbpf_core/b.mpy": bytes(2000)})
+    assert contents(tmp_path / "nbpf_core") == {"a.mpy": b"old", "retired.mpy": b"old"}
 
 
 def test_tune_saves_its_sweep_and_plot_or_neither(tmp_path, capsys, limit_file_size):

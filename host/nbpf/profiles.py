@@ -4,7 +4,6 @@ import copy
 import json
 import os
 import re
-import tomllib
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +11,7 @@ import tomli_w
 
 from nbpf.bundled import bundled_path
 from nbpf.textfiles import read_toml, typed_path, write_text
+from nbpf.toml_limits import parse_toml
 from nbpf_core.bands import quoted
 from nbpf_core.errors import NbpfError
 from nbpf_core.settings import validate
@@ -98,8 +98,8 @@ def _typed_value(text: str, old: object) -> object:
     if isinstance(old, list) or re.fullmatch(r"\d+([ ,]+\d+)+", text):
         text = f"[{', '.join(text.strip('[]').replace(',', ' ').split())}]"
     try:
-        return tomllib.loads(f"value = {text}")["value"]
-    except (ValueError, RecursionError):
+        return parse_toml(f"value = {text}")["value"]
+    except ValueError:
         return text
 
 

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from nbpf.drafts import Change, apply_changes, try_writing_in
+from nbpf.toml_limits import OverLimitError, parse_toml
 from nbpf_core.bands import quoted
 from nbpf_core.errors import NbpfError
 
@@ -50,11 +51,13 @@ def read_text(path: Path, max_bytes: int) -> str:
 
 def read_toml(path: Path) -> dict[str, Any]:
     text = read_text(path, MAX_TOML_BYTES)
-    with contextlib.suppress(ValueError, RecursionError):
-        return tomllib.loads(text)
     try:
-        return tomllib.loads(_FENCE.sub("", text).translate(_TYPOGRAPHY))
-    except (ValueError, RecursionError) as error:
+        with contextlib.suppress(tomllib.TOMLDecodeError):
+            return parse_toml(text)
+        return parse_toml(_FENCE.sub("", text).translate(_TYPOGRAPHY))
+    except OverLimitError as error:
+        raise NbpfError("bad_file", f"{path} has {error}: is it the right file?") from error
+    except ValueError as error:
         raise NbpfError("bad_file", f"{path} is not valid TOML: {error}") from error
 
 

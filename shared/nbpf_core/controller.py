@@ -8,6 +8,7 @@ from nbpf_core.board import KEY, RF, Board
 from nbpf_core.errors import NbpfError
 from nbpf_core.interlock import Interlock
 from nbpf_core.key_watch import KeyWatch
+from nbpf_core.mistyped import find_mistyped
 from nbpf_core.overs import OverTimer, UnsafeOvers
 from nbpf_core.routing import refusal, transmit_wants, wanted_word
 from nbpf_core.settings import unconfigured
@@ -33,6 +34,7 @@ class Controller:
         self.board = board
         self.configured = settings is not None
         self.settings = settings or unconfigured()
+        self.settings_warnings = _warnings_about(self.settings)
         self.banks = Banks(self.settings)
         self.arbiter = Arbiter()
         ptt = _ptt(board, self.settings)
@@ -191,6 +193,7 @@ class Controller:
     def adopt(self, settings: dict) -> None:
         """Run on new settings that have the same wiring."""
         self.settings = settings
+        self.settings_warnings = _warnings_about(settings)
         self.banks.load(settings)
         self.permit = _permit(self.permit, self.banks, settings)
         self.covered = True
@@ -306,6 +309,10 @@ class Controller:
         arbiter.changed = False
         self._planned_for = applied
         self._revision += 1
+
+
+def _warnings_about(settings: dict) -> list[str]:
+    return ["mistyped_setting"] if find_mistyped(settings) else []
 
 
 def _band_data(arbiter: Arbiter, board: Board, settings: dict) -> list[BandData]:

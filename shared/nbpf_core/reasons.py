@@ -38,6 +38,9 @@ WARNINGS = {
     "cat_silent": "the radio has not answered on CAT: check its type, baud rate and address",
     "outputs_unknown": "the latch may hold a filter from before the start: choose a band",
     "bypass_waits": "bypass waits until `nbpf run` has stopped the other radios",
+    "mistyped_setting": (
+        "a stored frequency cannot be what was meant: `nbpf config show` names it"
+    ),
     "panel_failed": "the front panel met an error; switching goes on",
     "keyed_during_change": (
         "the radio was keyed while contacts moved; wire the inhibit line to prevent hot switching"

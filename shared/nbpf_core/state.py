@@ -130,7 +130,7 @@ def standing_warnings(controller: Controller) -> list[str]:
     unseen = controller.interlock.keyed_changes != controller.keyed_changes_seen
     if unseen and not controller.settings["inhibit_wired"]:
         warnings.append("keyed_during_change")
-    return warnings
+    return warnings + controller.settings_warnings  # last, so that they hide nothing on the panel
 
 
 def _bypass_is_left_over(controller: Controller) -> bool:

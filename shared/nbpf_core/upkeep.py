@@ -5,6 +5,7 @@ import json
 from nbpf_core.arbitration import SILENT_IN_TRANSMIT
 from nbpf_core.controller import Controller
 from nbpf_core.errors import NbpfError
+from nbpf_core.mistyped import refuse_mistyped
 from nbpf_core.settings import validate, wiring
 from nbpf_core.storage import seal
 
@@ -90,6 +91,7 @@ class Upkeep:
             self._restart = "maintenance"
         else:
             self._settings = _parse(self._unchecked)
+            refuse_mistyped(self._settings, controller.settings)
             if wiring(self._settings) != wiring(controller.settings):
                 self._restart = "settings"
         if self._restart is not None:

@@ -35,7 +35,7 @@ def pair(station):
 def test_the_later_arrival_waits_and_is_told_why(pair):
     pair.select("b", "20m")
     pair.stays(a="20m ok", b="20m band_in_use")
-    assert "transmit is inhibited: a has this band" in pair.said
+    assert "do not transmit: a has this band" in pair.said
     pair.tune("a", "15m")
     pair.reaches(a="15m ok", b="20m ok")
 

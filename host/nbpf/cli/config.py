@@ -2,6 +2,8 @@
 
 import json
 import os
+import re
+import sys
 import textwrap
 from pathlib import Path
 from typing import Annotated, Any
@@ -14,6 +16,7 @@ from nbpf.cli.layout import labelled, printable
 from nbpf.cli.options import DeviceOption, ForceOption, JsonOption
 from nbpf.cli.render import megahertz
 from nbpf.textfiles import MAX_TOML_BYTES, read_text, typed_path
+from nbpf_core.mistyped import find_mistyped
 
 
 def register(app: typer.Typer) -> None:
@@ -44,6 +47,7 @@ def show(context: typer.Context, device: DeviceOption = None, as_json: JsonOptio
         settings = client.config()
     as_json = as_json or context.obj["as_json"]
     print(json.dumps(settings) if as_json else profiles.to_toml(settings).rstrip())
+    _warn(*find_mistyped(settings))
 
 
 def set_value(
@@ -58,6 +62,18 @@ def set_value(
     with _connect(context, device) as client:
         settings, change = profiles.with_value(client.config(), key, " ".join(value))
         _store(client, settings, change)
+    if key.strip().lower() == "cat.address":
+        _warn_of_decimal_address(" ".join(value).strip())
+
+
+def _warn_of_decimal_address(typed: str) -> None:
+    """Source URLs and the panel read the same two digits as hexadecimal."""
+    if re.fullmatch("[1-9][0-9]", typed):
+        _warn(
+            f"{typed} was read as decimal, which is 0x{int(typed):02X}. Radios show their address "
+            f"in hexadecimal (an IC-7300 is 0x94): if yours shows {typed}h, "
+            f"run `nbpf config set cat.address 0x{typed}`"
+        )
 
 
 def export(
@@ -128,3 +144,9 @@ def _connect(context: typer.Context, device: str | None) -> nbpf.Client:
 def _store(client: nbpf.Client, settings: dict[str, Any], what: str) -> None:
     restarted = "; the controller restarted" if client.set_config(settings) else ""
     print(printable(f"Stored {what}{restarted}"))
+    _warn(*find_mistyped(settings))
+
+
+def _warn(*warnings: str) -> None:
+    for warning in warnings:
+        print(printable(f"warning: {warning}"), file=sys.stderr)

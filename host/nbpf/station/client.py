@@ -102,9 +102,12 @@ class Client:
     def set_config(self, settings: Mapping[str, Any]) -> bool:
         """Check and store whole settings. True if the controller restarted, and is back."""
         from nbpf.station.older_settings import for_firmware
+        from nbpf_core.mistyped import find_mistyped, refuse_mistyped
         from nbpf_core.settings import validate
 
         checked = for_firmware(validate(dict(settings)), self.identity.version)
+        if find_mistyped(checked):  # firmware 0.1.0 would store it
+            refuse_mistyped(checked, self._readable_config())
         text = json.dumps(checked, separators=(",", ":"))
         connection = self._connection
         returns = connection.returns
@@ -183,6 +186,15 @@ class Client:
             if listener is not threading.current_thread():
                 listener.join(max(0, deadline - time.monotonic()))
         self._on_close()
+
+    def _readable_config(self) -> dict[str, Any]:
+        """The stored settings, or none if they are damaged."""
+        try:
+            return self.config()
+        except NbpfError as error:
+            if error.code != "fault":
+                raise
+            return {}
 
     def _settled(self) -> State:
         connection = self._connection

@@ -18,8 +18,8 @@ from nbpf.station.coordinator_ledger import Ledger
 from nbpf.station.coordinator_rules import BAND_IN_USE, UNFILTERED_RECEIVER, Rules, Seat
 from nbpf.station.coordinator_view import ANYWHERE, Order, view_of
 from nbpf.station.listeners import listen
-from nbpf.station.service import CONTROLLER_LOST, RadioService
-from nbpf.station.state import State
+from nbpf.station.service import RadioService
+from nbpf.station.state import CONTROLLER_LOST, State
 from nbpf_core.errors import NbpfError
 
 _Result = TypeVar("_Result")
@@ -184,7 +184,7 @@ class Coordinator:
         text = ""
         if order.denial in _OBJECTIONS:
             other = objectors[0]
-            text = f"transmit is inhibited: {other} {_OBJECTIONS[order.denial]}"
+            text = f"do not transmit: {other} {_OBJECTIONS[order.denial]}"
             if self._rules.seats[other].view is None:
                 text += f"; {_UNREACHABLE}"
         elif absent := self._rules.unreachable_barring_bypass(name):

@@ -10,7 +10,7 @@ from typing import Any
 import platformdirs
 
 from nbpf.station.coordinator_rules import Seat
-from nbpf.textfiles import read_json, write_text
+from nbpf.textfiles import all_or_none, read_json, write_text
 from nbpf_core.errors import NbpfError
 
 FORMAT = 1
@@ -77,11 +77,7 @@ class Ledger:
             radios = self._noted
             if radios == self._written:
                 return
-            try:
-                self.path.parent.mkdir(parents=True, exist_ok=True)
-            except OSError as error:
-                raise NbpfError(
-                    "bad_file", f"cannot write {self.path}: {error.strerror}"
-                ) from error
-            write_text(self.path, json.dumps({"format": FORMAT, "radios": radios}), replace=True)
+            with all_or_none(make_folders=True):
+                text = json.dumps({"format": FORMAT, "radios": radios})
+                write_text(self.path, text, replace=True)
             self._written = radios

@@ -8,9 +8,11 @@ from pathlib import Path
 import mpy_cross
 
 from nbpf.bundled import bundled_path
+from nbpf.drafts import Change
 from nbpf.profiles import DEFAULT_PROFILE, load_profile
-from nbpf.textfiles import typed_path
+from nbpf.textfiles import all_or_none, typed_path, write_bytes
 from nbpf_core.errors import NbpfError
+from nbpf_core.mistyped import find_mistyped
 from nbpf_core.storage import PROFILE_FILE, SETTINGS_FILE, seal
 
 PACKAGES = ("nbpf_core", "nbpf_firmware")
@@ -38,22 +40,25 @@ def export_firmware(directory: str | Path, board: str | Path = DEFAULT_PROFILE) 
     files = firmware_files(board)
     try:
         _refuse_to_overwrite(root)
-        for package in PACKAGES:
-            for earlier in list((root / package).rglob("*.mpy")):
-                earlier.unlink()
-        for name, content in files.items():
-            (root / name).parent.mkdir(parents=True, exist_ok=True)
-            (root / name).write_bytes(content)
+        earlier = {path for package in PACKAGES for path in (root / package).rglob("*.mpy")}
     except OSError as error:
         raise NbpfError(
             "bad_file", f"cannot write to {root} ({error.strerror}): choose another folder"
         ) from error
-    return [root / name for name in files]
+    paths = [root / name for name in files]
+    with all_or_none(make_folders=True) as changes:
+        changes += [Change(path, None) for path in earlier.difference(paths)]
+        for path, content in zip(paths, files.values(), strict=True):
+            write_bytes(path, content, replace=True)
+    return paths
 
 
 def firmware_files(board: str | Path = DEFAULT_PROFILE) -> dict[str, bytes]:
     """Contents by path on the Pico."""
-    files = {PROFILE_FILE: seal(load_profile(board)).encode()}
+    settings = load_profile(board)
+    if mistyped := find_mistyped(settings):
+        raise NbpfError("bad_settings", f"{board}: {mistyped[0]}")
+    files = {PROFILE_FILE: seal(settings).encode()}
     for package in PACKAGES:
         folder = _package_folder(package)
         for source in sorted(folder.rglob("*.py"), key=Path.as_posix):

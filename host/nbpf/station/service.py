@@ -17,15 +17,13 @@ from nbpf.station.failover import Failover
 from nbpf.station.failover_disagreements import on_different_bands
 from nbpf.station.failover_source import SourceHealth
 from nbpf.station.listeners import call_each
-from nbpf.station.pauses import PauseWatch
+from nbpf.station.pauses import PauseWatch, too_late
 from nbpf.station.reporter import Reporter
 from nbpf.station.service_thread import Callbacks, ControllerThread
 from nbpf.station.sources import Outage, Reading, Source
 from nbpf.station.sources.base import HOLD, Inhibitor
-from nbpf.station.state import Event, State
+from nbpf.station.state import CONTROLLER_LOST, Event, State
 from nbpf_core.errors import NbpfError
-
-CONTROLLER_LOST = "controller_lost"
 
 _ON_AIR_HANG_S = 1.0  # longer than the gap between two words of Morse
 _REVIEW_S = 0.1
@@ -122,7 +120,10 @@ class RadioService:
 
     async def clear(self) -> State:
         """Clear a fault, and vouch that a radio whose source went silent is unkeyed."""
+        mark = self._watch.mark()
         await self._command(Client.clear)
+        if self._watch.has_paused_since(mark):  # the operator vouched for the radio as it was then
+            raise too_late()
         await self._on_cleared()
         return await self._command(Client.status)
 
@@ -139,7 +140,14 @@ class RadioService:
     async def _command(self, call: Callable[[Client], State]) -> State:
         if (client := self.client) is None:
             raise NbpfError("link", f"{self.name} has no controller: plug it in")
-        return await asyncio.get_running_loop().run_in_executor(self._commands, call, client)
+        watch, mark = self._watch, self._watch.mark()
+
+        def call_in_turn() -> State:
+            if watch.has_paused_since(mark):
+                raise too_late()
+            return call(client)
+
+        return await asyncio.get_running_loop().run_in_executor(self._commands, call_in_turn)
 
     async def _on_cleared(self) -> None:
         self._forget_if_paused()

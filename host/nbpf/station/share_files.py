@@ -6,7 +6,12 @@ import warnings
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
+from nbpf.textfiles import read_json
+from nbpf_core.errors import NbpfError
+
 FORMAT = 1
+
+_MAX_BYTES = 65_536
 
 
 @dataclass(frozen=True)
@@ -48,12 +53,12 @@ def read_shares() -> dict[Path, Share]:
     shares = {}
     for path in sorted(runtime_dir().glob("share-*.json")):
         try:
-            raw = json.loads(path.read_bytes())
+            raw = read_json(path, _MAX_BYTES)
             if raw["format"] == FORMAT and _is_ours(path) and 0 < raw["tcp_port"] < 65536:
                 texts = [str(raw[key]) for key in ("token", "board_id", "device", "port")]
                 texts.append(str(raw.get("name", "")))
                 shares[path] = Share(int(raw["tcp_port"]), *texts)
-        except (OSError, ValueError, TypeError, KeyError):
+        except (NbpfError, OSError, ValueError, TypeError, KeyError):
             continue
     return shares
 

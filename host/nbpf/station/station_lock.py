@@ -21,8 +21,10 @@ from nbpf.station.coordinator_ledger import ledger_path
 from nbpf.station.devices import read_device
 from nbpf.station.discovery import canonical, pico_ports
 from nbpf.station.station_file import Radio
+from nbpf.textfiles import read_json
 from nbpf_core.errors import NbpfError
 
+_MAX_NOTE_BYTES = 65_536
 _RELEASE_WAIT_S = 0.5  # Windows may free a dead program's locks a moment late
 _ANY_ON_USB = "the controller on USB"
 
@@ -120,8 +122,8 @@ def _names_of(controller: str | None) -> list[str]:
 
 def _holder(note: Path) -> str:
     try:
-        holder = json.loads(note.read_bytes())
+        holder = read_json(note, _MAX_NOTE_BYTES)
         origin = holder["station"] or "--follow"
         return f" (process {holder['process']}, started {holder['started']} with {origin})"
-    except (OSError, ValueError, KeyError, TypeError):
+    except (NbpfError, KeyError, TypeError):
         return ""

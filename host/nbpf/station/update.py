@@ -4,7 +4,7 @@ Without main.py nothing raises `tx_allow`, so it goes first and comes back last.
 """
 
 import re
-import tempfile
+import secrets
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -15,6 +15,7 @@ import platformdirs
 from nbpf.profiles import profile_names, to_toml
 from nbpf.station.firmware import BOOT_FILE, MAIN_FILE, PACKAGES, is_foreign
 from nbpf.station.prompt import UNFINISHED_FILE, Interpreter, Prompt, digest
+from nbpf.textfiles import all_or_none, write_bytes
 from nbpf_core.errors import NbpfError
 from nbpf_core.storage import PROFILE_FILE, SETTINGS_FILE, unseal
 
@@ -89,15 +90,16 @@ def plan_update(prompt: Prompt, files: dict[str, bytes], new_board: bool, force:
 def save_backups(backups: dict[str, bytes]) -> Path:
     """Put the files in a new folder on this computer, and return it."""
     parent = platformdirs.user_data_path("nbpf", appauthor=False) / "backups"
+    folder = parent / f"{time.strftime('%Y-%m-%d-%H%M%S')}-{secrets.token_hex(4)}"
     try:
-        parent.mkdir(parents=True, exist_ok=True)
-        folder = Path(tempfile.mkdtemp(prefix=time.strftime("%Y-%m-%d-%H%M%S-"), dir=parent))
-        for name, content in backups.items():
-            (folder / re.sub(r"[^\w.-]", "-", name)).write_bytes(content)
-    except OSError as error:
+        with all_or_none(make_folders=True):
+            for name, content in backups.items():
+                write_bytes(folder / re.sub(r"[^\w.-]", "-", name), content, private=True)
+    except NbpfError as error:
+        cause = getattr(error.__cause__, "strerror", error)
         raise NbpfError(
             "bad_file",
-            f"cannot keep a backup in {parent} ({error.strerror}), so nothing was changed: "
+            f"cannot keep a backup in {parent} ({cause}), so nothing was changed: "
             "make that folder writable",
         ) from error
     return folder

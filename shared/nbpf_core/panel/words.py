@@ -23,6 +23,7 @@ _WORDS = {
     "key_line_idle": b"Key line not wired?",
     "split_unknown": b"Split TX unknown: stay on one band",
     "cat_silent": b"No CAT answer. Check radio type and baud",
+    "mistyped_setting": b"Mistyped setting. Run nbpf config show",
     "panel_failed": b"The panel had an error",
     "outputs_unknown": b"Restarted. Choose a band",
     "keyed_during_change": b"Keyed in a change. Wire the inhibit",

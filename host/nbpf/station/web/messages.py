@@ -22,7 +22,7 @@ _CODES_BY_STATUS = {
     405: ("bad_method",),
     408: ("too_slow",),
     413: ("too_long",),
-    503: ("link", "timeout", "too_many_clients"),
+    503: ("link", "timeout", "paused", "too_many_clients"),
 }
 _STATUS = {code: status for status, codes in _CODES_BY_STATUS.items() for code in codes}
 
@@ -52,14 +52,23 @@ def _refusal(code: str, message: str) -> web.Response:
     return web.json_response({"code": code, "message": message}, status=status, headers=headers)
 
 
+@web.middleware
+async def whole_body(request: web.Request, handler: Handler) -> web.StreamResponse:
+    """Hold every request to the limits, even where its route has no use for a body."""
+    if (length := request.content_length or 0) > MAX_BODY_BYTES:
+        raise web.HTTPRequestEntityTooLarge(MAX_BODY_BYTES, length)
+    if request.body_exists:
+        try:
+            async with asyncio.timeout(_BODY_LIMIT_S):
+                await request.read()
+        except (TimeoutError, ConnectionError):
+            raise NbpfError("too_slow", "the body did not arrive: send it again") from None
+    return await handler(request)
+
+
 async def read_field(request: web.Request, name: str, example: str) -> str:
     """One value from a JSON or form body, as text. `curl -d` calls both of them a form."""
-    try:
-        async with asyncio.timeout(_BODY_LIMIT_S):
-            body = await request.read()
-    except (TimeoutError, ConnectionError):
-        raise NbpfError("too_slow", "the body did not arrive: send it again") from None
-    value = _fields(body).get(name)
+    value = _fields(await request.read()).get(name)
     text = json.dumps(value) if isinstance(value, int | float) else value
     words = " ".join(text.split()) if isinstance(text, str) else ""
     # The controller's line editor would obey a backspace or a Ctrl-U.

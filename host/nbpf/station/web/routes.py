@@ -7,6 +7,7 @@ from typing import Protocol
 from aiohttp import web
 
 from nbpf.station.freeing import freeing_risk
+from nbpf.station.pauses import PauseWatch, too_late
 from nbpf.station.service import RadioService
 from nbpf.station.web.history import History, json_object
 from nbpf.station.web.messages import read_field
@@ -35,7 +36,9 @@ class Api:
         history: History,
         responses: Responses,
         demo: Demo | None,
+        pauses: PauseWatch | None = None,
     ) -> None:
+        self._pauses = pauses
         self._radios = radios
         self._history = history
         self._demo = demo
@@ -63,14 +66,22 @@ class Api:
 
     async def _select(self, request: web.Request) -> web.Response:
         radio = self._radio(request)
-        state = await radio.select(await read_field(request, "choice", "20m"))
+        choice = await read_field(request, "choice", "20m")
+        self._refuse_if_queued()
+        state = await radio.select(choice)
         return web.json_response(describe_radio(radio, state))
 
     async def _clear(self, request: web.Request) -> web.Response:
         radio = self._radio(request)
+        self._refuse_if_queued()
         if _truth("ask", request.query.get("ask", "false")):
             self._refuse_to_free_a_band(radio)
         return web.json_response(describe_radio(radio, await radio.clear()))
+
+    def _refuse_if_queued(self) -> None:
+        """A request that comes just after a pause may have waited through all of it (S9)."""
+        if self._pauses is not None and self._pauses.is_waking():
+            raise too_late()
 
     def _refuse_to_free_a_band(self, radio: RadioService) -> None:
         states = {name: each.state or UNKNOWN for name, each in self._radios.items()}

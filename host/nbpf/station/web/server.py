@@ -11,12 +11,13 @@ from aiohttp.http import HttpProcessingError
 from yarl import URL
 
 from nbpf.station.hub import Hub
+from nbpf.station.pauses import PauseWatch
 from nbpf.station.station_file import DEFAULT_WEB_HOST, DEFAULT_WEB_PORT
 from nbpf.station.web import pages
 from nbpf.station.web.guard import Guard, add_safety_headers
 from nbpf.station.web.history import History
 from nbpf.station.web.live import Live
-from nbpf.station.web.messages import MAX_BODY_BYTES, errors_as_json
+from nbpf.station.web.messages import MAX_BODY_BYTES, errors_as_json, whole_body
 from nbpf.station.web.routes import Api, Demo, Responses
 from nbpf_core.bands import quoted
 from nbpf_core.errors import NbpfError
@@ -25,6 +26,7 @@ MAX_CONNECTIONS = 128  # so that there is always a file handle left to reopen a 
 
 _IDLE_S = 30.0
 _GOODBYE_S = 0.5
+_WAKING_TICKS = 10  # a waiting connection takes several turns of the loop to reach its route
 _EVERY_ADDRESS = {"0.0.0.0": "127.0.0.1", "::": "::1"}
 
 
@@ -50,9 +52,12 @@ async def serve(
     guard = Guard(host, token)
     history = History()
     live = Live(hub.radios, history, demo=demo is not None)
-    app = web.Application(middlewares=[errors_as_json, guard.admit], client_max_size=MAX_BODY_BYTES)
+    app = web.Application(
+        middlewares=[errors_as_json, guard.admit, whole_body], client_max_size=MAX_BODY_BYTES
+    )
     app.on_response_prepare.append(add_safety_headers)
-    app.add_routes(Api(hub.radios, history, responses or {}, demo).routes())
+    pauses = PauseWatch(_WAKING_TICKS)
+    app.add_routes(Api(hub.radios, history, responses or {}, demo, pauses).routes())
     app.add_routes([web.get("/api/live", live.attend, allow_head=False), *pages.routes()])
     runner = web.AppRunner(
         app,
@@ -63,6 +68,7 @@ async def serve(
         auto_decompress=False,
     )
     async with contextlib.AsyncExitStack() as stack:
+        stack.enter_context(pauses)
         await runner.setup()
         stack.push_async_callback(runner.cleanup)
         await stack.enter_async_context(live.running())
