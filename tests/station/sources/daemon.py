@@ -1,4 +1,4 @@
-"""Hamlib's real rigctld, serving its dummy radio on loopback."""
+"""Hamlib's real rigctld, on loopback. Unless told otherwise, it serves its dummy radio."""
 
 import socket
 import subprocess
@@ -8,10 +8,11 @@ from tests.peers import free_port
 
 
 class Daemon:
-    def __init__(self, program, *options):
+    def __init__(self, program, *options, model=1):
         self.port = free_port()
         self.url = f"rigctld://127.0.0.1:{self.port}"
-        self._command = [program, "-m", "1", "-T", "127.0.0.1", "-t", str(self.port), *options]
+        self._command = [program, "-m", str(model), "-T", "127.0.0.1", "-t", str(self.port)]
+        self._command += options
         self._process = None
 
     def __enter__(self):

@@ -5,12 +5,20 @@ import contextlib
 
 from tests.station.sources.following import following
 
-_NAMES = {"f": "get_freq", "s": "get_split_vfo", "i": "get_split_freq", "t": "get_ptt"}
+_NAMES = {
+    "f": "get_freq",
+    "v": "get_vfo",
+    "s": "get_split_vfo",
+    "i": "get_split_freq",
+    "t": "get_ptt",
+}
 
 
 class ScriptedDaemon:
     def __init__(self, **radio):
         self.rx_hz, self.tx_hz, self.split, self.ptt = 14_074_000, 7_010_000, 0, 0
+        self.vfo = "VFOA"
+        self.capabilities = {}
         self.swaps_vfos = False  # `f` gives the transmit VFO while keyed, as an IC-7300 does
         self.replies = {}  # command: the text to send in place of the true answer
         self.before_answer = lambda command: None
@@ -38,11 +46,15 @@ class ScriptedDaemon:
         writer.close()
 
     def _answer(self, command):
+        if command == "\\dump_caps":
+            lines = "".join(f"{name}:\t{text}\n" for name, text in self.capabilities.items())
+            return f"dump_caps:\n{lines}RPRT 0\n"
         if command not in _NAMES:
             return "0\n" if command == "\\chk_vfo" else "set_cache: 0\nRPRT 0\n"
         swapped = self.swaps_vfos and self.split and self.ptt
         value = {
             "f": f"Frequency: {self.tx_hz if swapped else self.rx_hz}",
+            "v": f"VFO: {self.vfo}",
             "s": f"Split: {self.split}\nTX VFO: VFOB",
             "i": f"TX Frequency: {self.rx_hz if swapped else self.tx_hz}",
             "t": f"PTT: {self.ptt}",

@@ -29,6 +29,48 @@ async def test_each_state_of_the_radio(radio, expected):
         await told.replay(expected)
 
 
+@pytest.mark.parametrize(
+    ("xcvr", "split", "selected", "tx_hz", "rx_hz"),
+    [
+        ("TS-590S", 3, "B", M40, M40),
+        ("TS-590S", 2, "B", M40, M20),
+        ("TS-590S", 1, "B", M20, M40),
+        ("TS-590S", 1, "A", M40, M20),
+        # flrig does not learn of a VFO selected at these radios, except through the code.
+        ("TS-2000", 0, "B", M20, M20),
+        ("TS-2000", 1, "B", M40, M20),
+        ("TS-2000", 2, "A", M20, M40),
+        ("TS-2000", 3, "A", M40, M40),
+        ("TS-990", 1, "A", M20, M40),
+        ("FTdx1200", 2, "B", M40, M20),
+        ("IC-7100", 0x11, "A", M20, M20),  # a repeater shift
+    ],
+)
+@in_event_loop
+async def test_split_is_read_as_that_radios_driver_means_it(xcvr, split, selected, tx_hz, rx_hz):
+    async with flrig(xcvr=xcvr, split=split, AB=selected) as (_, told):
+        assert told.readings[0] == (tx_hz, rx_hz, False)
+
+
+@pytest.mark.parametrize(
+    ("xcvr", "unseen"),
+    [
+        ("IC-7300", []),
+        ("TS-2000", []),
+        ("TS-590S", ["which VFO"]),
+        ("TS-990", ["see PTT"]),
+        ("IC-7200", ["see split"]),
+    ],
+)
+@in_event_loop
+async def test_what_flrig_only_remembers_is_said(xcvr, unseen):
+    async with flrig(xcvr=xcvr) as (_, told):
+        reading = await told.replay(SIMPLEX)
+    said = " ".join(reading.limits)
+    assert [each for each in ("which VFO", "see PTT", "see split") if each in said] == unseen
+    assert reading.sees_ptt == ("see PTT" not in unseen)
+
+
 @at_every_point_of_a_poll
 @in_event_loop
 async def test_an_offline_radio_gives_neither_the_fake_frequency_nor_an_unkey(questions):

@@ -39,6 +39,14 @@ async def test_each_form_is_read(port, datagram, expected):
         await told.replay(expected)
 
 
+@pytest.mark.parametrize(("is_split", "is_said"), [(..., True), (False, False)])
+@in_event_loop
+async def test_a_logger_that_tells_nothing_of_split_is_said_not_to(port, is_split, is_said):
+    async with started(f"n1mm://:{port}") as told:
+        send(port, info(TXFreq=..., IsSplit=is_split))
+        assert ("cannot see split" in " ".join((await told.replay(M20)).limits)) == is_said
+
+
 @pytest.mark.parametrize(
     "change",
     [{"freq": 0}, {"freq": ""}, {"freq": "9" * 3000}, {"IsConnected": False}],

@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-from nbpf.station.sources import Reading, source_for
+from nbpf.station.sources import Reading, otrsp, source_for
 from nbpf_core.errors import NbpfError
 from tests.station.sources.cable import Cable
 from tests.station.sources.coroutines import in_event_loop
@@ -40,6 +40,22 @@ async def test_two_radios_share_a_port_and_either_may_leave(tmp_path):
             os.write(cable.far_end, b"BAND23.5\rAUX21\r")
             await band(second, "80m")
             assert not select.select([cable.far_end], [], [], 0)[0]
+
+
+@in_event_loop
+async def test_a_band_expires_when_the_codes_that_agreed_with_it_move_on(tmp_path, monkeypatch):
+    monkeypatch.setattr(otrsp, "BAND_DUE_S", 0)
+    with Cable(tmp_path).plug_in() as cable:
+        async with following(f"otrsp://{cable.port}") as follower:
+            await follower.outage("radio_off")
+            os.write(cable.far_end, b"BAND121\rAUX11\rAUX12\r")  # these stand for antennas
+            await band(follower, "15m")
+            os.write(cable.far_end, b"AUX15\rBAND114\r")
+            await band(follower, "20m")
+            os.write(cable.far_end, b"AUX13\r")
+            assert "another band than 20m" in (await follower.outage("bad_reply")).message
+            os.write(cable.far_end, b"BAND17\r")
+            await band(follower, "40m")
 
 
 @in_event_loop

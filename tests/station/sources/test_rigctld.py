@@ -11,7 +11,7 @@ from tests.station.sources.scripted import scripted
 
 M40, M20, M15 = 7_010_000, 14_074_000, 21_074_000
 SIMPLEX, SPLIT = (M20, M20, False), (M40, M20, False)
-at_every_point_of_a_poll = pytest.mark.parametrize("questions", range(7))
+at_every_point_of_a_poll = pytest.mark.parametrize("questions", range(9))
 
 
 @at_every_point_of_a_poll
@@ -253,7 +253,80 @@ async def test_only_read_commands_are_ever_sent(chk_vfo, options, vfo, extra):
         daemon.replies["t"] = "RPRT -5\n"
         await source.outage("radio_off")
         assert daemon.heard[0] == "\\chk_vfo"
-        assert set(daemon.heard) == {"\\chk_vfo", *extra, *(f"+{read}{vfo}" for read in "fsit")}
+        reads = {"\\chk_vfo", "+\\dump_caps", "+v", *(f"+{read}{vfo}" for read in "fsit")}
+        assert set(daemon.heard) == {*reads, *extra}
+
+
+def hamlib(number, name, version=None, **changes):
+    """The lines of `dump_caps` that matter. Hamlib gives its version there from 4.6."""
+    listed = {"Caps dump for model": number, "Model name": name, "PTT type": "Rig capable"}
+    listed |= {f"Can get {what}": "Y" for what in ("VFO", "PTT", "Split VFO")}
+    listed |= {"Hamlib version": version} if version else {}
+    return listed | {label.replace("_", " "): text for label, text in changes.items()}
+
+
+@pytest.mark.parametrize(("version", "is_asked"), [(None, False), ("Hamlib 4.6", True)])
+@in_event_loop
+async def test_an_icom_is_not_asked_its_vfo_where_hamlib_would_retune_it(version, is_asked):
+    async with scripted(capabilities=hamlib(3078, "IC-7610", version)) as (daemon, source):
+        await source.reading(*SIMPLEX)
+        assert ("+v" in daemon.heard) == is_asked
+
+
+@in_event_loop
+async def test_selecting_an_icoms_sub_receiver_leaves_the_transmitter_on_main():
+    listed = hamlib(3078, "IC-7610", "Hamlib 4.7.2", Targetable_features="FREQ MODE SPECTRUM")
+    main = f"get_vfo_info: Main\nFreq: {M15}\nMode: USB\nWidth: 2400\nSplit: 0\nSatMode: 0\n"
+    replies = {"\\get_vfo_info": main + "RPRT 0\n"}
+    async with scripted(capabilities=listed, vfo="Sub", replies=replies) as (daemon, source):
+        await source.reading(M15, M20, False)
+        daemon.set(split=1)
+        await source.reading(*SIMPLEX)
+
+
+BLIND_SPOTS = {
+    "PTT read back from a wire": (
+        hamlib(2031, "TS-590S", "Hamlib 4.7.2", PTT_type="Serial port (CTS/RTS)"),
+        {},
+        "cannot see PTT",
+    ),
+    "split from memory": (hamlib(3060, "IC-7000", Can_get_Split_VFO="N"), {}, "cannot see split"),
+    "VFO refused": (hamlib(2031, "TS-590S"), {"replies": {"v": "RPRT -8\n"}}, "which VFO"),
+    "Yaesu memory": (hamlib(1042, "FTDX-10"), {"vfo": "MEM"}, "which VFO or memory"),
+    "FT-450 on B": (hamlib(1027, "FT-450"), {"vfo": "VFOB"}, "cannot see split"),
+    "`i` would select A": (hamlib(1020, "FT-817"), {"vfo": "VFOB", "split": 1}, "split transmit"),
+    "unknown split state": ({}, {"split": 2}, "cannot see split"),
+}
+
+
+@pytest.mark.parametrize(("listed", "radio", "limit"), BLIND_SPOTS.values(), ids=BLIND_SPOTS)
+@in_event_loop
+async def test_what_hamlib_cannot_know_is_said(listed, radio, limit):
+    async with scripted(capabilities=listed, **radio) as (daemon, source):
+        reading = await source.reading(*SIMPLEX)
+        assert [limit in each for each in reading.limits] == [True]
+        assert reading.sees_ptt == ("PTT" not in limit)
+        assert "+i" not in daemon.heard
+
+
+@in_event_loop
+async def test_a_split_frequency_that_may_be_vfo_b_again_is_not_trusted():
+    async with scripted(vfo="VFOB", split=1, tx_hz=M20 + 10) as (daemon, source):
+        assert "split transmit frequency" in (await source.reading(*SIMPLEX)).limits[0]
+        daemon.set(rx_hz=M15)
+        assert (await source.reading(M20 + 10, M15, False)).limits == ()
+
+
+@pytest.mark.parametrize("answer", ["FA00007010", "FA0007010000;", "FB00007010000;", "?;"])
+@in_event_loop
+async def test_a_damaged_answer_from_the_radio_itself_selects_nothing(answer):
+    replies = {"W": f"send_cmd_rx: FA; 14\nReply: {answer}\nRPRT 0\n"}
+    radio = {"capabilities": hamlib(2031, "TS-590S"), "vfo": "VFOB", "split": 1}
+    async with scripted(replies=replies, **radio) as (daemon, source):
+        await source.outage("bad_reply")
+        assert source.readings == []
+        daemon.replies["W"] = "send_cmd_rx: FA; 14\nReply: FA00007010000;\0RPRT 0\n"  # from 4.6
+        await source.reading(*SPLIT)
 
 
 @in_event_loop

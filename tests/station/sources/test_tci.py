@@ -61,6 +61,38 @@ async def test_half_a_change_is_never_told(monkeypatch):
     assert distinct(follower.readings) == [(A, A, False), (14_076_000, A, False), (B, B, False)]
 
 
+def over(trx, freq_hz):
+    """As AetherSDR tells it: `tx_frequency` comes only at key-down."""
+    return f"trx:{trx},true;", f"tx_frequency:{freq_hz};", f"trx:{trx},false;"
+
+
+M40, M80 = 7_074_000, 3_573_000
+EXPIRIES = {
+    "QSY after an over": ([*over(0, A), f"vfo:0,0,{M40};"], M40),
+    "split after an over": ([*over(0, A), "split_enable:0,true;"], B),
+    "QSY of the second transceiver": ([*over(1, OTHER), f"vfo:1,0,{M80};"], M80),
+    "told once, then QSY": ([f"tx_frequency:{A};", f"vfo:0,0,{M40};"], M40),
+    "told once, then split": ([f"tx_frequency:{A};", "split_enable:0,true;"], B),
+    "told once, of no VFO": (["tx_frequency:1840000;", f"vfo:0,0,{M80};"], M80),
+    "another VFO moves": ([f"tx_frequency:{OTHER};", f"vfo:0,0,{M40};"], OTHER),
+    "told ahead of its VFO": ([f"tx_frequency:{M80 + 50};", f"vfo:0,0,{M80};"], M80 + 50),
+}
+
+
+@pytest.mark.parametrize(("messages", "tx_hz"), EXPIRIES.values(), ids=EXPIRIES)
+@in_event_loop
+async def test_the_stated_transmit_frequency_stands_until_its_vfo_changes(messages, tx_hz):
+    async with TciServer() as server, following(server.url) as follower:
+        await follower.reading(A, A, False)
+        await server.push(*messages)
+        await server.links[0].ping(b"heard?")
+        await until(lambda: any(message.data == b"heard?" for message in server.received))
+        reading = await follower.next()
+    assert (reading.tx_hz, reading.transmitting) == (tx_hz, False)
+    told_only_keyed = messages[0].startswith("trx")
+    assert any("?trx=" in limit for limit in reading.limits) == told_only_keyed
+
+
 @in_event_loop
 async def test_a_chosen_transceiver_ignores_the_other():
     async with (

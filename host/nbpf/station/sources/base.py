@@ -10,6 +10,10 @@ _SLOWEST_RETRY_S = 1.0
 
 NO_PTT = "cannot see PTT, so only the key line and the RF detector can hold a change"
 NO_SPLIT = "cannot see split, so the filter follows the receive frequency"
+NO_VFO = "cannot see which VFO or memory is selected at the radio, so stay on VFO A"
+
+# Icom radios give simplex and the repeater shifts in the field for split, and programs pass it on.
+REPEATER_SHIFTS = range(0x10, 0x14)
 
 Cause = Literal[
     "unreachable", "port_busy", "no_permission", "bad_port", "radio_off", "bad_reply", "paused"

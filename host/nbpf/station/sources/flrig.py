@@ -9,9 +9,10 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import NoReturn
 
-from nbpf.station.sources.base import Listener, OnAir, OutageError, Reading, keep_trying
+from nbpf.station.sources.base import NO_PTT, Listener, OnAir, OutageError, Reading, keep_trying
 from nbpf.station.sources.flat_xml import frequency_hz
 from nbpf.station.sources.flrig_link import Getter, Link
+from nbpf.station.sources.flrig_models import Vfos, blind_spots, vfos_in_use
 from nbpf.station.sources.network import (
     host_and_port,
     poll_times_ms,
@@ -27,6 +28,7 @@ POLL_MS = 100
 
 _FAKE_HZ = 14_070_000
 _NO_RADIO = ("", "NONE")  # NONE until a radio is chosen in flrig
+_VFO_GETTERS: dict[str, Getter] = {"A": "vfoA", "B": "vfoB"}
 _LIMITS = ("sees PTT at the radio only as often as flrig polls for it, so wire the key line",)
 
 
@@ -62,8 +64,13 @@ class Flrig:
 
 @dataclass(frozen=True)
 class _Look:
-    split_rx_vfo: str | None  # None: not in split
+    radio: str
+    vfos: Vfos | None  # None: simplex, on the VFO that flrig has in use
     keyed: bool
+
+    @property
+    def in_split(self) -> bool:
+        return self.vfos is not None and self.vfos.rx != self.vfos.tx
 
 
 class _Poller:
@@ -81,46 +88,53 @@ class _Poller:
         while True:
             before = self._look or await self._take_look()
             frozen = self._is_frozen(before)
-            read = (None, None) if frozen else await self._frequencies(before.split_rx_vfo)
+            read = (None, None) if frozen else await self._frequencies(before.vfos)
             self._look = after = await self._take_look()
             # The radio may have dropped out and come back between the looks.
             confirmed = _FAKE_HZ not in read or read == self._read_before
             self._read_before = read
-            steady = after.split_rx_vfo == before.split_rx_vfo and not self._is_frozen(after)
+            steady = after.vfos == before.vfos and not self._is_frozen(after)
+            limits = _LIMITS + blind_spots(after.radio, after.in_split)
+            reading = Reading(*read, after.keyed, limits, sees_ptt=NO_PTT not in limits)
             if steady and confirmed and not frozen and None not in read:
-                self._last = Reading(*read, after.keyed, _LIMITS)
-                return self._last
+                self._last = reading
+                return reading
             if after.keyed or self._is_frozen(after):
-                return replace(self._last, transmitting=after.keyed)
+                return replace(reading, tx_hz=self._last.tx_hz, rx_hz=self._last.rx_hz)
             if steady and not frozen and None in read:
                 raise self._radio_off("no frequency")
 
     def _is_frozen(self, look: _Look) -> bool:
-        return look.split_rx_vfo is not None and (look.keyed or self._on_air())
+        return look.in_split and (look.keyed or self._on_air())
 
-    async def _frequencies(self, split_rx_vfo: str | None) -> tuple[int | None, int | None]:
+    async def _frequencies(self, vfos: Vfos | None) -> tuple[int | None, int | None]:
         """Transmit, then receive."""
-        if split_rx_vfo is None:
+        if vfos is None:
             freq_hz = frequency_hz(await self._link.get("vfo"))
             return freq_hz, freq_hz
-        a_hz = frequency_hz(await self._link.get("vfoA"))
-        b_hz = frequency_hz(await self._link.get("vfoB"))
-        return (b_hz, a_hz) if split_rx_vfo == "A" else (a_hz, b_hz)
+        by_vfo = {
+            vfo: frequency_hz(await self._link.get(getter))
+            for vfo, getter in _VFO_GETTERS.items()
+            if vfo in vfos
+        }
+        return by_vfo[vfos.tx], by_vfo[vfos.rx]
 
     async def _take_look(self) -> _Look:
-        vfo = await self._link.get("AB") if await self._is_on("split") else None
-        if vfo not in (None, "A", "B"):
-            raise self._link.bad_reply(f"VFO {quoted(vfo)}")
-        keyed = await self._is_on("ptt")
-        if await self._link.get("xcvr") in _NO_RADIO:  # last, as it vouches for all the rest
+        split = await self._number("split")
+        selected = await self._link.get("AB") if split else "A"
+        if selected not in _VFO_GETTERS:
+            raise self._link.bad_reply(f"VFO {quoted(selected)}")
+        keyed = await self._number("ptt") != 0
+        radio = await self._link.get("xcvr")  # last, as it vouches for all the rest
+        if radio in _NO_RADIO:
             raise self._radio_off("flrig has no radio")
-        return _Look(vfo, keyed)
+        return _Look(radio, vfos_in_use(radio, split, selected), keyed)
 
-    async def _is_on(self, getter: Getter) -> bool:
+    async def _number(self, getter: Getter) -> int:
         answer = await self._link.get(getter)
         if not is_digits(answer):
             raise self._link.bad_reply(f"{getter} {quoted(answer)}")
-        return answer.strip("0") != ""
+        return int(answer)
 
     def _radio_off(self, detail: str) -> OutageError:
         return OutageError(

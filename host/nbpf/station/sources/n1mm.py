@@ -75,7 +75,9 @@ class N1mm:
         is_not1mm = fields.get("app", "").lower() == "not1mm"
         stale_s = (0 if is_not1mm else STALE_S) if self.stale_s is None else self.stale_s
         ptt = _truth(fields, "IsTransmitting")
-        limits = (NO_PTT, NO_SPLIT) if is_not1mm else (NO_PTT if ptt is None else _OWN_PTT,)
+        limits: tuple[str, ...] = (NO_PTT if ptt is None or is_not1mm else _OWN_PTT,)
+        if is_not1mm or ("TXFreq" not in fields and _truth(fields, "IsSplit") is None):
+            limits += (NO_SPLIT,)
         keyed = senders.is_keyed(sender) if ptt is None else ptt
         news = self._news(fields, keyed, limits if stale_s else (*limits, _NO_HEARTBEAT))
         senders.hear(sender, stale_s, news, datagram.late)

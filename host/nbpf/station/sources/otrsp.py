@@ -2,6 +2,7 @@
 
 import asyncio
 import re
+import time
 from collections.abc import Callable
 from typing import NoReturn
 
@@ -19,6 +20,7 @@ from nbpf.station.sources.url import FollowUrl
 from nbpf_core.bands import BAND_EDGES_HZ, HF_BANDS, parse_band
 
 MAX_LINE_BYTES = 64
+BAND_DUE_S = 1.0  # after a code for another band, from a logger that sends both
 
 _REPEAT_S = 0.5
 _BAND_CODES = dict(enumerate((*HF_BANDS, "6m"), start=1))  # as in Yaesu's band data
@@ -71,6 +73,9 @@ class Otrsp:
         """A band outranks a code, which may stand for an antenna."""
         if (mhz := heard.bands_mhz.get(self._radio)) is not None:
             band, problem = _band_at(mhz), f"is on {mhz:g} MHz, which is no band that nbpf knows"
+            if band is not None and self._codes_have_left(heard, band):
+                problem = f"was sent a code for another band than {band}, and no BAND"
+                return Outage("bad_reply", f"{self.name} {problem}: change band in the logger")
         elif self._radio in heard.codes and self._radio not in heard.bands_mhz:
             code = heard.codes[self._radio]
             band = self._codes.get(code)
@@ -84,6 +89,14 @@ class Otrsp:
         if band is None:
             return Outage("bad_reply", f"{self.name} {problem}")
         return Reading(None, None, transmitting=False, limits=_LIMITS, band=band, sees_ptt=False)
+
+    def _codes_have_left(self, heard: "_Heard", band: str) -> bool:
+        """Whether codes that agreed with the last BAND have moved on without it."""
+        named = [self._codes.get(code) for code in heard.codes_since_band.get(self._radio, ())]
+        now_named = self._codes.get(heard.codes.get(self._radio, -1))
+        if band not in named or now_named in (band, None):
+            return False
+        return time.monotonic() - heard.code_changed_at_s[self._radio] >= BAND_DUE_S
 
 
 def _band_at(mhz: float) -> str | None:
@@ -132,6 +145,8 @@ class _Heard:
     def __init__(self) -> None:
         self.codes: dict[int, int] = {}
         self.bands_mhz: dict[int, float | None] = {}  # None: forgotten, but codes still yield
+        self.codes_since_band: dict[int, set[int]] = {}  # with the one that stood at the time
+        self.code_changed_at_s: dict[int, float] = {}
         self._focus = {"TX": "TX1", "RX": "RX1"}  # which radio has the key; it is not PTT
         self._partial = b""
         self.was_paused = False
@@ -156,9 +171,15 @@ class _Heard:
             known = {f"AUX{radio}": f"AUX{radio}{self.codes.get(radio, 0)}" for radio in (1, 2)}
             return (known | self._focus | {"NAME": "NAMEnbpf"}).get(command[1:], command)
         if aux := _AUX.fullmatch(command):
-            self.codes[int(aux[1])] = int(aux[2])
+            radio, code = int(aux[1]), int(aux[2])
+            if self.codes.get(radio) != code:
+                self.code_changed_at_s[radio] = time.monotonic()
+            self.codes[radio] = code
+            self.codes_since_band.setdefault(radio, set()).add(code)
         elif band := _BAND.fullmatch(command):
-            self.bands_mhz[int(band[1])] = float(band[2])
+            radio = int(band[1])
+            self.bands_mhz[radio] = float(band[2])
+            self.codes_since_band[radio] = {self.codes[radio]} if radio in self.codes else set()
         elif _FOCUS.fullmatch(command):
             self._focus[command[:2]] = command
         return None

@@ -1,8 +1,8 @@
 """Follow a radio through Hamlib's rigctld.
 
-Frequency, split and PTT are separate questions, and the radio can change between any two. So a
-frequency is always followed by split and then PTT, and counts only if split was the same before
-it. In split it must also have been read unkeyed, as some radios swap VFOs to transmit.
+Frequency, VFO, split and PTT are separate questions, and the radio can change between any two. So
+a frequency is always followed by the other three, and counts only if VFO and split were the same
+before it. In split it must also have been read unkeyed, as some radios swap VFOs to transmit.
 """
 
 import asyncio
@@ -14,6 +14,8 @@ from typing import NoReturn
 from nbpf.station.sources.base import (
     NO_PTT,
     NO_SPLIT,
+    NO_VFO,
+    REPEATER_SHIFTS,
     Listener,
     OnAir,
     Outage,
@@ -21,6 +23,7 @@ from nbpf.station.sources.base import (
     Reading,
     keep_trying,
 )
+from nbpf.station.sources.hamlib_models import Model, model_from
 from nbpf.station.sources.network import (
     host_and_port,
     poll_times_ms,
@@ -28,13 +31,17 @@ from nbpf.station.sources.network import (
     unreachable,
     why_not_connected,
 )
-from nbpf.station.sources.rigctld_link import Link, RadioSilentError
+from nbpf.station.sources.pushed import region
+from nbpf.station.sources.rigctld_link import Link, PlainOnlyError, RadioSilentError
 from nbpf.station.sources.url import FollowUrl
 
 DEFAULT_PORT = 4532
 POLL_MS = 40
 SPLIT_REFRESH_S = 1.0
 QSY_HZ = 100_000  # a jump of the receiver this large is not just the tuning knob
+
+_SECOND_VFOS = ("VFOB", "Sub")
+_NOT_SPLIT = (0, *REPEATER_SHIFTS)
 
 _NO_SPLIT_FREQ = "cannot see the split transmit frequency, so the filter follows the receive one"
 _NO_CACHE = "cannot set this daemon's cache time, so cache_ms has no effect"
@@ -66,10 +73,16 @@ class Rigctld:
         await keep_trying(partial(self._attempt, on_air), tell)
 
     async def _attempt(self, on_air: OnAir, tell: Listener) -> None:
+        try:
+            await self._connect(on_air, tell, plain=False)
+        except PlainOnlyError:
+            await self._connect(on_air, tell, plain=True)
+
+    async def _connect(self, on_air: OnAir, tell: Listener, plain: bool) -> None:
         """Any failure ends the connection, so a late answer never meets the wrong question."""
         try:
             async with asyncio.timeout(self.timeout_ms / 1000):
-                link = await Link.open(self.name, self.host, self.port)
+                link = await Link.open(self.name, self.host, self.port, plain)
         except OSError as error:
             raise unreachable(self.name, why_not_connected(error)) from error
         try:
@@ -82,11 +95,9 @@ class Rigctld:
             link.close()
 
     async def _poll(self, link: Link, tell: Listener, on_air: OnAir) -> None:
-        poller = _Poller(self.name, link, self.split_freq, on_air)
+        poller = _Poller(self.name, link, self.split_freq, self.cache_ms, on_air)
         async with asyncio.timeout(self.timeout_ms / 1000):
             await link.learn_vfo_mode()
-            if self.cache_ms is not None and not await link.set_cache(self.cache_ms):
-                poller.note_limit(_NO_CACHE, True)
 
         def pass_on(news: Reading | Outage) -> None:
             if isinstance(news, Reading):
@@ -103,12 +114,18 @@ class Rigctld:
 class _Poller:
     """Turns one connection's answers into readings."""
 
-    def __init__(self, name: str, link: Link, split_freq: bool, on_air: OnAir) -> None:
+    def __init__(
+        self, name: str, link: Link, split_freq: bool, cache_ms: int | None, on_air: OnAir
+    ) -> None:
         self._name = name
         self._on_air = on_air
         self._link = link
         self._may_ask_tx = split_freq
+        self._cache_ms = cache_ms
+        self._model = Model()
+        self._knows_model = False
         self._limits: set[str] = set()
+        self._vfo: str | None = None
         self._split: bool | None = None  # None: unknown, so the next frequency cannot count
         self._keyed = False
         self._tx_due_at_s = 0.0
@@ -132,7 +149,7 @@ class _Poller:
         limits = tuple(sorted(self._limits))
         return Reading(*frequencies, self._keyed, limits, sees_ptt=NO_PTT not in limits)
 
-    def note_limit(self, limit: str, applies: bool) -> None:
+    def _note_limit(self, limit: str, applies: bool) -> None:
         if applies:
             self._limits.add(limit)
         else:
@@ -141,6 +158,8 @@ class _Poller:
     async def _frequencies(self, last: Reading) -> tuple[int | None, int | None] | None:
         """Transmit and receive frequency, or None if what was read cannot be trusted."""
         rx_hz = await self._link.read("f")
+        if not self._knows_model:  # not sooner: while the radio is off, Hamlib refuses all else
+            await self._learn_model()
         if not await self._held_steady():
             return None
         if not rx_hz:
@@ -150,15 +169,12 @@ class _Poller:
         if self._on_air():  # Hamlib's PTT is cached, and some radios have none
             self._tx_due_at_s = 0.0
             return last.tx_hz, last.rx_hz
-        if not self._may_ask_tx:
-            self.note_limit(_NO_SPLIT_FREQ, True)
-            return rx_hz, rx_hz
         # Rarely: to answer, Hamlib has to swap the VFOs of some radios and swap them back.
         jumped = abs(rx_hz - (last.rx_hz or 0)) >= QSY_HZ
         if last.tx_hz and not jumped and time.monotonic() < self._tx_due_at_s:
-            return last.tx_hz, rx_hz
+            return rx_hz if _NO_SPLIT_FREQ in self._limits else last.tx_hz, rx_hz
         try:
-            tx_hz = await self._link.read("i")
+            tx_hz = await self._read_tx_hz(rx_hz) if self._may_ask_tx else None
         except RadioSilentError:
             tx_hz = 0  # as Hamlib 4.6 answers once split has ended
         if not await self._held_steady():
@@ -169,21 +185,80 @@ class _Poller:
                 f"{self._name} is in split but gave no transmit frequency: "
                 "if it never does, add ?split_freq=off to the URL",
             )
-        self._may_ask_tx = tx_hz is not None
+        self._note_limit(_NO_SPLIT_FREQ, tx_hz is None)
         self._tx_due_at_s = time.monotonic() + SPLIT_REFRESH_S
         return tx_hz or rx_hz, rx_hz
 
+    async def _learn_model(self) -> None:
+        self._model = model_from(await self._link.read_capabilities())
+        self._knows_model = True
+        if self._cache_ms is not None:
+            self._note_limit(_NO_CACHE, not await self._link.set_cache(self._cache_ms))
+
+    async def _read_tx_hz(self, rx_hz: int) -> int | None:
+        """The frequency of the VFO that is not selected: None if it cannot be known, 0 if lost."""
+        if self._vfo not in _SECOND_VFOS:
+            tx_hz = await self._link.read("i")
+            self._may_ask_tx = tx_hz is not None
+            return tx_hz
+        match self._model.vfo_a_read:
+            case None:
+                return None
+            case "i":  # only another band shows that it has not read VFO B again
+                tx_hz = await self._link.read("i")
+                return None if region(tx_hz) == region(rx_hz) else tx_hz
+            case "vfo_info":
+                return await self._link.read_main_hz() or 0
+            case request:
+                return await self._link.read_from_radio(request) or 0
+
     async def _held_steady(self) -> bool:
-        """Read split, then PTT. True if the frequency read just before them can be trusted."""
-        was_split, was_keyed = self._split, self._keyed
-        split = await self._link.read("s")
-        self.note_limit(NO_SPLIT, split is None)
+        """Read VFO, split, then PTT. True if the frequency read just before can be trusted."""
+        before, was_keyed = (self._vfo, self._split), self._keyed
+        await self._read_vfo()
+        split = await self._read_split()
+        self._note_limit(NO_SPLIT, split is None)
         self._split = bool(split)
+        if not split:
+            self._note_limit(_NO_SPLIT_FREQ, False)
         await self._read_ptt()
-        steady = self._split == was_split and not (self._split and (was_keyed or self._keyed))
+        steady = (self._vfo, self._split) == before and not (split and (was_keyed or self._keyed))
         if not steady:
             self._tx_due_at_s = 0.0
         return steady
+
+    async def _read_vfo(self) -> None:
+        if not self._model.may_ask_vfo:
+            return
+        try:
+            self._vfo = await self._link.read_vfo()
+        except RadioSilentError:
+            if self._vfo is not None:  # else it may be a radio that never answers this
+                raise
+        # On a Yaesu's memory channel, Hamlib goes on reading VFO A.
+        on_memory = self._vfo == "MEM" and self._model.is_text_yaesu
+        self._note_limit(NO_VFO, on_memory or (self._vfo is None and self._model.is_hamlib))
+
+    async def _read_split(self) -> bool | None:
+        """Whether the radio transmits on another VFO than the selected one. None: unknown."""
+        model = self._model
+        if self._vfo in _SECOND_VFOS and model.is_text_yaesu:
+            return await self._read_yaesu_split_on_b()
+        state = await self._link.read("s")
+        if self._vfo == "Sub":  # selecting the second receiver need not move the transmitter
+            return state == 0 if model.split_means_sub and state is not None else None
+        if state == 1:
+            return True
+        return False if state in _NOT_SPLIT and model.reads_split else None
+
+    async def _read_yaesu_split_on_b(self) -> bool | None:
+        request = self._model.split_on_b_read
+        if request is None:
+            return None
+        state = await self._link.read_from_radio(request)
+        if state is None:
+            raise RadioSilentError(self._name, "no word on split")
+        return state == 0 if request == "FT; 4" else state != 0
 
     async def _read_ptt(self) -> None:
         ptt = await self._link.read("t")
@@ -193,5 +268,5 @@ class _Poller:
                 f"{self._name} stopped giving PTT during a transmission: restore its PTT "
                 "setting, or unkey the radio and restart `nbpf run`",
             )
-        self.note_limit(NO_PTT, ptt is None)
+        self._note_limit(NO_PTT, ptt is None or not self._model.reads_ptt)
         self._keyed = bool(ptt)

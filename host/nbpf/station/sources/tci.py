@@ -44,6 +44,8 @@ _XIT = re.compile(r"xit_offset:([0-7]),([-+]?[0-9]{1,5})")
 _TX_FREQUENCY = re.compile(r"tx_frequency:([0-9]{1,12})(?:\.[0-9]*)?")
 _SEVERAL = re.compile(r"trx_count:[2-8]")
 
+Vfo = tuple[int, int]  # a transceiver, and its channel: 0 is A and 1 is B
+
 
 def from_url(url: FollowUrl) -> "Tci":
     return Tci(*url.address(DEFAULT_PORT), trx=url.number("trx", 0, 7))
@@ -149,9 +151,11 @@ class _Radio:
         self._since_s = time.monotonic()
         self._several = False
         self._switches: dict[tuple[str, int], bool] = {}
-        self._vfos_hz: dict[tuple[int, int], int] = {}
+        self._vfos_hz: dict[Vfo, int] = {}
         self._xits_hz: dict[int, int] = {}
-        self._tx_hz: int | None = None
+        self._tx_hz: int | None = None  # `tx_frequency`, for as long as it still stands
+        self._tells_tx_unkeyed = False  # some programs send it only at key-down
+        self._sender: Vfo | None = None  # the VFO behind the last `tx_frequency` that expired
 
     @property
     def overdue(self) -> bool:
@@ -171,20 +175,19 @@ class _Radio:
         self.may_be_half = self.is_whole = False
         for command in "".join(text.lower().split()).split(";")[:-1]:
             if switch := _SWITCH.fullmatch(command):
-                name, on = switch[1], switch[3] == "true"
+                name, trx, on = switch[1], int(switch[2]), switch[3] == "true"
                 if name in _KEYS and not on and self._keyed_trx() is not None:
                     before_unkey()
-                self._switches[name, int(switch[2])] = on
-                self.may_be_half |= name == "split_enable"
+                self._set_switch(name, trx, on)
             else:
                 self._take(command)
 
     def reading(self) -> Reading | None:
         """None until enough is known."""
         keyed_trx = self._keyed_trx()
-        trx = self._trx if keyed_trx is None else keyed_trx
-        split = self._switches.get(("split_enable", trx))
-        tx_hz = self._tx_hz or self._vfo_tx_hz(trx, bool(split))
+        sender = self._likely_sender()
+        split = self._switches.get(("split_enable", sender[0]))
+        tx_hz = self._tx_hz or self._vfo_tx_hz(sender)
         lacks = {
             _NO_SPLIT: split is None and self._tx_hz is None,
             NO_PTT: not self._tells_ptt(),
@@ -192,7 +195,7 @@ class _Radio:
         limits = tuple(limit for limit, applies in lacks.items() if applies)
         if tx_hz is None or not (self.overdue or (self.ready and not limits)):
             return None if keyed_trx is None else Reading(None, None, transmitting=True)
-        if self._several and not self._chosen and self._tx_hz is None:
+        if self._several and not self._chosen and not self._tells_tx_unkeyed:
             limits += (_ONE_OF_MANY,)
         return Reading(
             tx_hz,
@@ -202,14 +205,59 @@ class _Radio:
             sees_ptt=self._tells_ptt(),
         )
 
+    def _set_switch(self, name: str, trx: int, on: bool) -> None:
+        changed = self._switches.get((name, trx), on) != on
+        if changed and name not in _KEYS and trx == self._stated_vfo()[0]:
+            self._expire_tx_hz()
+            if name == "split_enable":
+                self._sender = trx, int(on)
+        self._switches[name, trx] = on
+        if changed and name in _KEYS and not (self.keyed or self._tells_tx_unkeyed):
+            self._expire_tx_hz()
+        self.may_be_half |= name == "split_enable"
+
+    def _set_vfo(self, vfo: Vfo, freq_hz: int) -> None:
+        split = self._switches.get(("split_enable", self._trx), False)
+        self.may_be_half |= split or self._tx_hz is not None
+        if self._tx_hz is not None and vfo == self._stated_vfo():
+            # Not on a move towards it: `tx_frequency` may come ahead of the VFO's own message.
+            was_off_hz = abs(self._vfos_hz.get(vfo, freq_hz) - self._tx_hz)
+            off_hz = abs(freq_hz - self._tx_hz)
+            if off_hz > was_off_hz or (off_hz != was_off_hz and not self._suits(freq_hz)):
+                self._expire_tx_hz()
+        self._vfos_hz[vfo] = freq_hz
+
+    def _expire_tx_hz(self) -> None:
+        """From now until the next `tx_frequency`, follow the VFO that gave the last one."""
+        if self._tx_hz is not None:
+            self._sender, self._tx_hz = self._stated_vfo(), None
+
+    def _stated_vfo(self) -> Vfo:
+        """The VFO that `tx_frequency` speaks of, since it does not say: the nearest on its band."""
+        likely, stated_hz = self._likely_sender(), self._tx_hz or 0
+        return min(
+            (vfo for vfo, freq_hz in self._vfos_hz.items() if self._suits(freq_hz)),
+            key=lambda vfo: (abs((self._vfo_tx_hz(vfo) or 0) - stated_hz), vfo != likely),
+            default=likely,
+        )
+
+    def _suits(self, freq_hz: int) -> bool:
+        return pushed.region(freq_hz) == pushed.region(self._tx_hz)
+
+    def _likely_sender(self) -> Vfo:
+        keyed_trx = self._keyed_trx()
+        if self._sender is not None and keyed_trx in (None, self._sender[0]):
+            return self._sender
+        trx = self._trx if keyed_trx is None else keyed_trx
+        return trx, int(self._switches.get(("split_enable", trx), False))
+
     def _take(self, command: str) -> None:
         if (vfo := _VFO.fullmatch(command)) and 0 < int(vfo[3]) <= MAX_FREQ_HZ:
-            self._vfos_hz[int(vfo[1]), int(vfo[2])] = int(vfo[3])
-            split = self._switches.get(("split_enable", self._trx), False)
-            self.may_be_half |= split or self._tx_hz is not None
+            self._set_vfo((int(vfo[1]), int(vfo[2])), int(vfo[3]))
         elif (tx := _TX_FREQUENCY.fullmatch(command)) and 0 < int(tx[1]) <= MAX_FREQ_HZ:
             if not self._chosen:  # it does not say whose it is
                 self._tx_hz, self.is_whole = int(tx[1]), True
+                self._tells_tx_unkeyed |= not self.keyed
         elif xit := _XIT.fullmatch(command):
             self._xits_hz[int(xit[1])] = int(xit[2])
         elif _SEVERAL.fullmatch(command):
@@ -219,8 +267,8 @@ class _Radio:
         elif command in ("start", "stop"):
             self.stopped = command == "stop"
 
-    def _vfo_tx_hz(self, trx: int, split: bool) -> int | None:
-        vfo_hz = self._vfos_hz.get((trx, int(split)))
+    def _vfo_tx_hz(self, vfo: Vfo) -> int | None:
+        trx, vfo_hz = vfo[0], self._vfos_hz.get(vfo)
         xit_hz = self._xits_hz.get(trx, 0) if self._switches.get(("xit_enable", trx)) else 0
         return None if vfo_hz is None else pushed.with_xit_hz(vfo_hz, xit_hz)
 
