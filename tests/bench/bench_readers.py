@@ -14,6 +14,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 from nbpf.measure.reading import read_sweep
+from nbpf.profiles import load_profile
+from nbpf.station.coordinator_ledger import Ledger
+from nbpf.station.station_file import load_station
+from nbpf.textfiles import read_toml
 from nbpf_core.errors import NbpfError
 
 TARGET_REFUSAL_S, TARGET_MB = 1.0, 300
@@ -47,7 +51,35 @@ def touchstone(points):
     return "# Hz S RI R 50\n" + "".join(rows)
 
 
+def toml_keys(count):
+    return "".join(f"k{n}.a.a.a.a.a.a.a = 1\n" for n in range(count))
+
+
+def commented_station(lines):
+    return "radios.a.follow = []\n" + '# it\'s "a.b" [\n' * lines
+
+
+def permits(radios):
+    seat = {"reserved_hz": [[7_000_000, 7_300_000]], "exposed": False, "falls_to_bypass": False}
+    return json.dumps({"format": 1, "radios": {f"r{n}": seat for n in range(radios)}})
+
+
+def read_permits(path):
+    return Ledger(path).load()
+
+
 CASES = [
+    Grows("TOML, dotted keys", read_toml, "a.toml", toml_keys, 120),
+    Grows("TOML, a string", read_toml, "a.toml", lambda n: "a = '" + "a." * n + "'", 45_000),
+    Grows("station, comments", load_station, "a.toml", commented_station, 6_000),
+    Refused("station, one key", load_station, "a.toml", lambda: "a." * 20_000 + "a=1", "deep"),
+    Refused("station, 20 MB", load_station, "a.toml", lambda: "#" * 20_000_000, "bytes"),
+    Refused("settings, brackets", load_profile, "a.toml", lambda: "a=" + "[" * 999_000, "deep"),
+    Refused("settings, many keys", load_profile, "a.toml", lambda: toml_keys(35_000), "keys"),
+    Refused("settings, a number", load_profile, "a.toml", lambda: "a=" + "1" * 999_000, "number"),
+    Grows("permits, radios", read_permits, "a.json", permits, 100),
+    Refused("permits, too many", read_permits, "a.json", lambda: permits(20_000), "bytes"),
+    Refused("permits, brackets", read_permits, "a.json", lambda: "[" * 999_000, "a.json"),
     Grows("sweep, Touchstone points", read_sweep, "a.s2p", touchstone, 5_000),
     Refused("sweep, too many lines", read_sweep, "a.s2p", lambda: touchstone(300_000), "lines"),
 ]

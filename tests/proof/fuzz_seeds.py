@@ -3,6 +3,7 @@
 from nbpf_core.storage import to_json
 from tests.core.cat import models, radios, scenarios
 from tests.core.rig import settings_with
+from tests.peers import REPO
 from tests.station.sources import wsjtx_messages as wsjtx
 
 GAP = b"\x1e\x1e"  # parts one read or datagram from the next, and lets time pass
@@ -47,6 +48,13 @@ SETTINGS = [
     b'"banks":{"main":{"transmit_rated":true,"outputs":{"mw":2,"20m":3}}},"cat":{"enabled":true}}',
 ]
 SETTINGS_WORDS = _words('null~true~false~[]~{}~[1,2]~1.0~NaN~""~"auto"~"20M"~"buttons"~"listen"')
+
+PROFILES = [path.read_bytes() for path in sorted(REPO.glob("boardfiles/profiles/*.toml"))]
+STATIONS = [
+    (REPO / "tests/station/samples/station_format_1.toml").read_bytes(),
+    b'radios.a = { controller = "sim", follow = ["""n1mm://127.0.0.1?radio=1"""] } # it\'s\n',
+]
+TOML_WORDS = _words("a.a.a.a.~[[[[~]]~{a=~}~\"\"\"~'''~\\~\\u0000~#~0xff~inf~1979-05-27~true~```\n")
 
 
 def _cat_seeds():

@@ -13,9 +13,11 @@ import numpy as np
 
 from nbpf.design.stock import read_stock
 from nbpf.measure.reading import read_sweep
+from nbpf.profiles import load_profile, to_toml
 from nbpf.station.sources import Outage, source_for
 from nbpf.station.sources.senders import Senders
 from nbpf.station.sources.udp import Datagram
+from nbpf.station.station_file import load_station
 from nbpf_core.bands import MAX_FREQ_HZ
 from nbpf_core.controller import Controller
 from nbpf_core.errors import NbpfError
@@ -156,6 +158,24 @@ def parts_file(data, folder):
     return True
 
 
+def profile_file(data, folder):
+    """Whatever is read must come back the same from `config export`."""
+    loaded = _read(load_profile, folder / "profile.toml", data)
+    if loaded is None:
+        return False
+    assert _read(load_profile, folder / "profile.toml", to_toml(loaded).encode()) == loaded
+    return True
+
+
+def station_file(data, folder):
+    station = _read(load_station, folder / "station.toml", data)
+    if station is None:
+        return False
+    assert 1 <= len({radio.name.casefold() for radio in station.radios}) == len(station.radios)
+    assert 0 <= station.web.port <= 65535
+    return True
+
+
 def _read(reader, path, data):
     """None if the file is refused. A warning is a fault: users would see it."""
     path.unlink(missing_ok=True)  # some file systems flush a file that is overwritten
@@ -168,6 +188,8 @@ def _read(reader, path, data):
 TARGETS = {
     "wire": Target(wire, seeds.WIRE, seeds.WIRE_WORDS, rb"(?<=\n)|(?<=%b)" % GAP),
     "settings": Target(settings, seeds.SETTINGS, seeds.SETTINGS_WORDS, rb'(?<=[,{])(?=")'),
+    "profile": Target(profile_file, seeds.PROFILES, seeds.TOML_WORDS),
+    "station": Target(station_file, seeds.STATIONS, seeds.TOML_WORDS),
     "cat": Target(cat, seeds.CAT, seeds.CAT_WORDS, rb"(?<=^.)|(?<=[;\xfd])|(?<=%b)" % GAP),
     "n1mm": Target(
         functools.partial(datagrams, "n1mm://127.0.0.1?radio=active"),
