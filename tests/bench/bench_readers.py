@@ -68,6 +68,28 @@ def read_permits(path):
     return Ledger(path).load()
 
 
+def levels_table(points, traces=1):
+    heading = "Freq (Hz)" + "".join(f",Trace {n} (dB)" for n in range(traces))
+    return heading + "".join(f"\n{10_000_000 + n}" + f",-{n % 9}.5" * traces for n in range(points))
+
+
+def stacked_traces(count):
+    return "".join(f"Trace Name,T{n}\n13e6,-9\n14e6,-1\n15e6,-9\n" for n in range(count))
+
+
+def ragged_table(columns, rows):
+    """One wide row over many short ones."""
+    readings = levels_table(rows).partition("\n")[2]
+    return (
+        "Freq (Hz),S21 (dB)"
+        + ",x" * (columns - 2)
+        + "\n9000000"
+        + ",-1" * (columns - 1)
+        + "\n"
+        + readings
+    )
+
+
 CASES = [
     Grows("TOML, dotted keys", read_toml, "a.toml", toml_keys, 120),
     Grows("TOML, a string", read_toml, "a.toml", lambda n: "a = '" + "a." * n + "'", 45_000),
@@ -82,6 +104,28 @@ CASES = [
     Refused("permits, brackets", read_permits, "a.json", lambda: "[" * 999_000, "a.json"),
     Grows("sweep, Touchstone points", read_sweep, "a.s2p", touchstone, 5_000),
     Refused("sweep, too many lines", read_sweep, "a.s2p", lambda: touchstone(300_000), "lines"),
+    Grows("sweep, CSV points", read_sweep, "a.csv", levels_table, 5_000),
+    Grows(
+        "sweep, CSV traces side by side", read_sweep, "a.csv", lambda n: levels_table(200, n), 99
+    ),
+    Grows("sweep, CSV traces one below another", read_sweep, "a.csv", stacked_traces, 1_000),
+    Grows(
+        "sweep, CSV columns and rows", read_sweep, "a.csv", lambda n: ragged_table(n, 10 * n), 100
+    ),
+    Refused(
+        "sweep, 10,000 columns and rows",
+        read_sweep,
+        "a.csv",
+        lambda: ragged_table(10_000, 10_000),
+        "columns",
+    ),
+    Refused("sweep, one endless row", read_sweep, "a.s2p", lambda: "1 " * 12_000_000, "columns"),
+    Refused(
+        "sweep, too many cells", read_sweep, "a.csv", lambda: ("1 " * 50 + "\n") * 240_000, "cells"
+    ),
+    Refused(
+        "sweep, too many bytes", read_sweep, "a.csv", lambda: levels_table(1_000, 6_000), "bytes"
+    ),
 ]
 
 

@@ -66,6 +66,24 @@ def test_json_undoes_the_errors_that_were_built_in(nbpf):
     assert all(word in Path("p.svg").read_text("utf-8") for word in ("measured", "predicted"))
 
 
+@pytest.mark.parametrize("command", ["tune bank.json", "inspect"])
+def test_what_was_read_from_a_file_is_shown(nbpf, bank, command):
+    levels_db = 20 * np.log10(abs(built(bank).s21))
+    rows = "".join(f"{hz:.0f},-50,{db:.2f}\n" for hz, db in zip(FREQ_HZ, levels_db, strict=True))
+    Path("a.csv").write_text(f"RBW,10000\nHz,noise (dB),mine (dB)\n{rows}")
+    code, out, err = nbpf(f"{command} a.csv --trace 2")
+    assert (code, "Read 101 points from lines 3-103" in err, "Passed over" in out) == (
+        0,
+        True,
+        False,
+    )
+    assert "settings and text (line 1); column 2 'noise (db)'" in " ".join(err.split())
+    read = strict(nbpf(f"{command} a.csv --trace 2 --json")[1])["read"]
+    assert (read["points"], read["lines"]) == (101, [[3, 103]])
+    assert read["passed_over"][0] == {"what": "settings and text", "lines": [[1, 1]]}
+    assert "leave --trace out" in nbpf(f"{command} built.s2p --trace 2")[2]
+
+
 def test_the_steps_come_first_and_fit_the_screen(nbpf):
     out = nbpf("tune bank.json built.s2p --band 14,074 MHz")[1]
     assert re.search(r"(?s)input coil.*high.*output coil.*squeeze.*Loss.*Confidence", out)

@@ -25,7 +25,9 @@ class StandIn:
     def __init__(self, board="NanoVNA-H 4", masked=True):
         self.board, self.masked = board, masked
         self.start_hz, self.stop_hz, self.points = OWN_SWEEP
-        self.paused, self.calibrated = False, True
+        self.paused = False
+        self.calibration = "load isoln Es Er Et cal'ed "  # after all five standards
+        self.decimal_mark = "."
         self.spoil = lambda lines: lines  # None for silence
         self.commands = []
         self._swept_hz = []
@@ -76,14 +78,14 @@ class StandIn:
         if name == "info":
             return [f"Board: {self.board}", "2019-2024 Copyright", "Version: 1.2.52"]
         if name == "cal":
-            return ["Es Er Et cal'ed " if self.calibrated else ""]
+            return [self.calibration]
         if name == "sweep" and not numbers:
             return [f"{self.start_hz} {self.stop_hz} {self.points}"]
         if name == "frequencies":
             return self._swept_hz
         if name == "data":
             ratios = map((reflection, transmission)[numbers[0]], (self._swept_hz * 101)[:101])
-            return [f"{ratio.real:.9f} {ratio.imag:.9f}" for ratio in ratios]
+            return [self._pair(ratio) for ratio in ratios]
         if name == "scan":
             return self._scan(*numbers)
         if name == "sweep":
@@ -108,6 +110,7 @@ class StandIn:
         if self.masked:
             self.points = points
         rows = [(hz, reflection(hz), transmission(hz)) for hz in self._swept_hz if mask == 7]
-        return self.spoil(
-            [f"{hz} {a.real:.9f} {a.imag:.9f} {b.real:.9f} {b.imag:.9f} " for hz, a, b in rows]
-        )
+        return self.spoil([f"{hz} {self._pair(a)} {self._pair(b)} " for hz, a, b in rows])
+
+    def _pair(self, ratio):
+        return f"{ratio.real:.9f} {ratio.imag:.9f}".replace(".", self.decimal_mark)

@@ -53,6 +53,31 @@ def test_segments_are_joined_and_the_instrument_runs_on(plug, masked, points):
     assert device.on_its_own_sweep
 
 
+@pytest.mark.parametrize("masked", [True, False])
+def test_an_instrument_set_to_decimal_commas(plug, masked):
+    plug(masked=masked).decimal_mark = ","
+    found = sweep()
+    assert (found.s11[25], found.s21[25]) == pytest.approx((0.07 - 0.25j, -0.5 + 0.035j))
+
+
+@pytest.mark.parametrize(
+    ("status", "uncalibrated"),
+    [
+        ("load Es Er Et cal'ed ", []),
+        ("load open short thru Es Er Et cal'ed ", []),
+        ("load Es Er cal'ed ", ["S21"]),
+        ("Et cal'ed ", ["S11"]),
+        ("Es Er Et cal'ed ", ["S11"]),  # no load
+        ("load Er Et cal'ed ", ["S11"]),  # an open or a short, but not both
+        ("cal'ed ", ["S11", "S21"]),
+    ],
+)
+def test_a_partial_calibration_is_named(plug, status, uncalibrated):
+    plug().calibration = status
+    said = [note.partition(":")[0] for note in sweep().notes]
+    assert said == [f"The VNA's {trace} is uncalibrated" for trace in uncalibrated]
+
+
 def test_the_search_passes_a_tinysa_and_never_touches_other_ports(plug):
     radio, analyser, device = plug(usb_id=(0x10C4, 0xEA60)), plug(board="tinySA"), plug()
     with open_vna(None) as vna:
@@ -143,7 +168,7 @@ def test_each_way_that_pyserial_tells_of_an_unplug(plug, monkeypatch, error):
 
 
 def test_the_command_saves_what_scikit_rf_reads(plug, tmp_path, capsys):
-    plug().calibrated = False
+    plug().calibration = ""
     for name in ("a.s2p", "a.s1p"):
         assert exit_status("sweep", "6", "8000 kHz", "-o", tmp_path / name, "--points", 201) == 0
         network = skrf.Network(str(tmp_path / name))
@@ -155,7 +180,7 @@ def test_the_command_saves_what_scikit_rf_reads(plug, tmp_path, capsys):
 
 def test_the_command_prints_json_alone(plug, tmp_path, capsys):
     device, path = plug(), tmp_path / "a.s2p"
-    device.calibrated = False
+    device.calibration = ""
     assert exit_status("sweep", "6", "MHz", "8000", "kHz", "-o", path, "--json") == 0
     report = json.loads(capsys.readouterr().out)
     assert "calibration is off" in report.pop("notes")[0]

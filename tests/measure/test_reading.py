@@ -5,7 +5,7 @@ import pickle
 import numpy as np
 import pytest
 
-from nbpf.measure import reading
+from nbpf.measure.formats import limits
 from nbpf.measure.reading import read_sweep, write_touchstone
 from nbpf_core.errors import NbpfError
 
@@ -157,7 +157,7 @@ def test_a_pickle_is_never_loaded(tmp_path):
 
 def test_size_limit(read):
     with pytest.raises(NbpfError, match="limit"):
-        read(CLEAN + "\n" * reading.MAX_LINES)
+        read(CLEAN + "\n" * limits.MAX_LINES)
 
 
 def test_written_files_read_back(read, tmp_path):
@@ -202,3 +202,38 @@ def test_a_reflected_level_is_not_taken_for_a_ratio(read, title):
 def test_typed_return_loss_is_s11(read):
     sweep = read("MHz,S21 (dB),Return loss (dB)\n13.5,-22,0\n14,-2,20\n14.5,-42,6.0206\n", "a.csv")
     assert sweep.s11 == pytest.approx([1, 0.1, 0.5])
+
+
+@pytest.mark.parametrize(
+    ("text", "left"),
+    [
+        (CLEAN, {}),
+        (CLEAN.replace("\n", "\n0 1 0 0 0 0 0 0 0\n", 1), {"the reading at 0 Hz": ((2, 2),)}),
+        ("! mine\n" + CLEAN, {"comments": ((1, 1),)}),
+        (SAVED["noise data"], {"noise figures": ((23, 23),)}),
+        (SAVED["segment join"], {"repeated frequencies": ((23, 23),)}),
+        (
+            VERSION_2.replace("[End]", "[Noise Data]\n1 2 3 4 5\n[Mine] 7"),
+            {
+                "noise figures": ((32, 32),),
+                "other keywords": ((33, 33),),
+                "S12, since S21 is used": (),
+            },
+        ),
+    ],
+    ids=range(6),
+)
+def test_touchstone_says_what_it_passed_over(read, text, left):
+    report = read(text).read
+    assert report.points == 21
+    assert {each.what: each.lines for each in report.passed_over} == left
+
+
+def test_a_falling_sweeps_cut_row_is_not_taken_for_noise(read):
+    with pytest.raises(NbpfError, match=r"line 22: .*cut short"):
+        read(SAVED["falling"].removesuffix(" 0 0 0 0\n"))
+
+
+def test_a_grouped_frequency_is_not_taken_for_three_numbers(read):
+    with pytest.raises(NbpfError, match=r"line 2: .*one number or several"):
+        read(OPTION + "".join(f"\n{mhz},000,000 0.1 0.2" for mhz in (13, 14, 15)), "a.s1p")

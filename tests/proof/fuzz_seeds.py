@@ -128,8 +128,14 @@ LEVELS = [
     b"# f loss\n1.3e7 20\n1.4e7 2\n1.5e7 21\n",
     b'"13 MHz"\t1 mW\n"14 MHz"\t9 dBm\n"15 MHz"\t2 uW\nend\n',
     b"13 20 dB\n14 2 dB\n15 21 dB\n16 25 dB\n",
+    b"Y Axis Unit,dBm\nPoints,3\nMarker,1,2\nTrace Name,A\n0,-9\n13e6,-9\n14e6,-1\n15e6,-9\n"
+    b"Trace Name,S21\n13e6,-8\n14e6,-2\n15e6,-7\nTrace Type,Blank\n",
+    b"Freq,Unit,Trace 1,Unit,Trace 2\n13,MHz,-9,dB,0\n14;MHz;-1;dB;0\n15\tMHz\t-9\tdB\t0\n",
+    b"MHz\tIn (Vpp)\tOut (mV rms)\n13.0\t2.8\t112\n14.2\t2.8\t1,683\n15.5\t2.8\t111\n",
 ]
-LEVELS_WORDS = _TEXT_WORDS + _words("dB~dBm~GHz~Hz~gain~return loss~input~phase")
+LEVELS_WORDS = _TEXT_WORDS + _words(
+    "dB~dBm~GHz~Hz~gain~return loss~input~phase~Trace~Unit~S11~Vpp~rms~Note"
+)
 
 PARTS = [
     b"Value,Quantity\n47 pF,10\n2n2,many\n0.001uF,1e2\n",

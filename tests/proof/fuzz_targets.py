@@ -138,6 +138,11 @@ def sweep_file(name, data, folder):
         return False
     freq_hz = sweep.freq_hz
     assert len(freq_hz) >= 3
+    runs = [*sweep.read.lines, *(run for each in sweep.read.passed_over for run in each.lines)]
+    lines = [line for first, last in runs for line in range(first, last + 1)]
+    assert len(lines) == len(set(lines))
+    assert sum(last - first + 1 for first, last in sweep.read.lines) == len(freq_hz)
+    assert sweep.read.sentences()
     assert 0 < freq_hz[0] < freq_hz[-1] <= MAX_FREQ_HZ
     assert (np.diff(freq_hz) > 0).all()
     assert 0 < sweep.port_ohms < math.inf

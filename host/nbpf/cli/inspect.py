@@ -9,6 +9,7 @@ import typer
 
 from nbpf.cli.layout import columns, labelled, paragraphs, sentence
 from nbpf.cli.options import ForceOption, JsonOption
+from nbpf.cli.sweep_files import TraceOption, read_keys, say_what_was_read
 from nbpf.cli.typed import SpacedCommand
 from nbpf.design.values import format_hz, format_uh
 from nbpf.textfiles import typed_path
@@ -36,19 +37,24 @@ def inspect(
     plot: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Save the plot (.png or .svg).")
     ] = None,
+    trace: TraceOption = None,
     force: ForceOption = False,
     as_json: JsonOption = False,
 ) -> None:
     """Show a swept filter's passband and loss, or a coil's L and Q."""
     from nbpf import measure
 
-    sweep = measure.read_sweep(file)
+    sweep = measure.read_sweep(file, trace)
     found = measure.inspect(sweep, None if at is None else _frequency_hz(at))
     if plot is not None:
         from nbpf.measure.inspection_plot import save_inspection
 
         save_inspection(sweep, found, typed_path(plot), force)
-    print(json.dumps(dataclasses.asdict(found), indent=2) if as_json else _text(found))
+    if as_json:
+        print(json.dumps(dataclasses.asdict(found) | read_keys(sweep), indent=2))
+    else:
+        say_what_was_read(sweep)
+        print(_text(found))
 
 
 def _frequency_hz(text: str) -> float:

@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from nbpf.cli.options import DesignArgument, ForceOption, JsonOption
+from nbpf.cli.sweep_files import TraceOption
 from nbpf.cli.typed import SpacedCommand
 from nbpf.cli.vna_options import VnaOption
 
@@ -42,6 +43,7 @@ def tune(
     save: Annotated[
         str | None, typer.Option("--save", metavar="FILE", help="Keep the NanoVNA's sweep (.s2p).")
     ] = None,
+    trace: TraceOption = None,
     force: ForceOption = False,
     as_json: JsonOption = False,
 ) -> None:
@@ -52,5 +54,5 @@ def tune(
     from nbpf.cli import tune_work
 
     tune_work.tune(
-        tune_work.Request(str(design), sweep, band, vna, live, plot, save, force, as_json)
+        tune_work.Request(str(design), sweep, band, vna, live, plot, save, force, as_json, trace)
     )

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from nbpf.cli.layout import printable
+from nbpf.cli.sweep_files import read_keys, say_what_was_read
 from nbpf.cli.tune_text import advice_text, tuning_report
 from nbpf.cli.vna_options import check_output
 from nbpf.design.figures import edges_hz
@@ -40,6 +41,7 @@ class Request:
     save: str | None
     force: bool
     as_json: bool
+    trace: int | None
 
 
 def tune(request: Request) -> None:
@@ -49,7 +51,7 @@ def tune(request: Request) -> None:
         _from_instrument(request, design)
     else:
         band = None if request.band is None else _chosen(design, request.band).band.name
-        sweep = read_sweep(request.sweep)
+        sweep = read_sweep(request.sweep, request.trace)
         _once(request, design, sweep, band)
 
 
@@ -81,8 +83,9 @@ def _once(request: Request, design: Design, sweep: Sweep, band: str | None) -> N
     _save(request, design, advice, sweep)
     report = tuning_report(advice, sweep, design.limits)
     if request.as_json:
-        print(to_json(report), end="")
+        print(to_json(report | read_keys(sweep)), end="")
     else:
+        say_what_was_read(sweep)
         print(advice_text(report))
     _say_saved(request)
 
@@ -151,6 +154,8 @@ def _check_options(request: Request) -> None:
         given = {"--vna": request.vna, "--live": request.live, "--save": request.save}
         if flag := next((flag for flag, value in given.items() if value), None):
             raise _bad(f"{flag} is for sweeps from the NanoVNA: drop it, or drop {request.sweep}")
+    elif request.trace is not None:
+        raise _bad("--trace is for a CSV file: drop it, or give the file after the design")
     for name, suffixes in ((request.plot, (".png", ".svg")), (request.save, (".s2p",))):
         if name is not None:
             check_output(name, suffixes, request.force)

@@ -22,6 +22,9 @@ _POINT_S = 0.3  # at the narrowest bandwidth, with some to spare
 _BY_FILE = "save a Touchstone file with its own software, and give that to `nbpf tune`"
 _V2_REFUSAL = f"is a NanoVNA V2 or LiteVNA, whose USB data is uncalibrated: {_BY_FILE}"
 _UNCALIBRATED = "The VNA's calibration is off: calibrate it, with open, short, load and through."
+# The error terms that `cal` lists: Es needs both open and short, and Et the through.
+_TERMS = {"S11": {"load", "Es", "Er"}, "S21": {"Et"}}
+_STANDARDS = {"S11": "open, short and load", "S21": "a through connection"}
 
 
 class NanoVna:
@@ -35,7 +38,7 @@ class NanoVna:
     def sweep(self, start_hz: float, stop_hz: float, points: int) -> Sweep:
         """However it ends, the instrument is left running on its own sweep."""
         freq_hz = sweep_points_hz(start_hz, stop_hz, points)
-        notes = () if "cal'ed" in " ".join(self._shell.ask("cal")) else (_UNCALIBRATED,)
+        notes = _calibration_notes(set(" ".join(self._shell.ask("cal")).split()))
         try:
             segments = np.array_split(freq_hz, math.ceil(points / _SEGMENT_POINTS))
             rows = np.vstack([self._scan(segment) for segment in segments])
@@ -82,7 +85,8 @@ class NanoVna:
         rows = []
         for line in lines:
             try:
-                rows.append([float(word) for word in line.split()])
+                # The instrument's choice of decimal mark applies to its shell too.
+                rows.append([float(word) for word in line.replace(",", ".").split()])
             except ValueError:
                 raise self._bad_reply(f"answered {quoted(line)}") from None
             if len(rows[-1]) != columns or not all(map(math.isfinite, rows[-1])):
@@ -94,6 +98,17 @@ class NanoVna:
     def _bad_reply(self, what: str) -> NbpfError:
         remedy = "switch it off and on and calibrate it; if that fails, update its firmware"
         return NbpfError("vna_reply", f"the {self.name} {what}: {remedy}")
+
+
+def _calibration_notes(status: set[str]) -> tuple[str, ...]:
+    """The firmware says "cal'ed" once any calibration is applied, however few its standards."""
+    if "cal'ed" not in status:
+        return (_UNCALIBRATED,)
+    return tuple(
+        f"The VNA's {trace} is uncalibrated: calibrate it again, including {_STANDARDS[trace]}."
+        for trace, terms in _TERMS.items()
+        if not terms <= status
+    )
 
 
 def _model(shell: Shell) -> str:

@@ -6,36 +6,38 @@ from pathlib import Path
 
 import numpy as np
 
-from nbpf.measure import levels, touchstone
-from nbpf.measure.sweep import Sweep
+from nbpf.measure.formats import levels, touchstone
+from nbpf.measure.formats.limits import MAX_BYTES, check_limits
+from nbpf.measure.formats.report import Findings
+from nbpf.measure.sweep import MIN_POINTS, Sweep
 from nbpf.tables import read_table
 from nbpf.textfiles import read_text, typed_path, write_text
 from nbpf_core.errors import NbpfError
 
-MAX_BYTES = 25_000_000
-MAX_LINES = 250_000
-_MIN_POINTS = 3
 _PASSIVE_RATIO = 1.05  # calibration drift alone stays under this
 
 
-def read_sweep(path: str | os.PathLike[str]) -> Sweep:
-    """A Touchstone file, or a table of frequency and level."""
+def read_sweep(path: str | os.PathLike[str], trace: int | None = None) -> Sweep:
+    """A Touchstone file, or a table of frequency and level. `trace` counts a table's from 1."""
     file = typed_path(path)
     text = read_text(file, MAX_BYTES)
     if "\0" in text:
         raise NbpfError("bad_file", f"{file} is not text: save the sweep as Touchstone or CSV")
-    if text.count("\n") > MAX_LINES:
-        message = f"{file} is over the limit of {MAX_LINES:,} lines: sweep fewer points"
-        raise NbpfError("bad_file", message)
-    if touchstone.is_touchstone(file, text):
-        sweep = touchstone.parse(file, text)
+    check_limits(file, text)
+    findings = Findings()
+    if not touchstone.is_touchstone(file, text):
+        sweep = levels.parse(read_table(file, MAX_BYTES), trace, findings)
+    elif trace is None:
+        sweep = touchstone.parse(file, text, findings)
     else:
-        sweep = levels.parse(read_table(file, MAX_BYTES))
-    sweep = _in_order(sweep)
-    if len(sweep.freq_hz) < _MIN_POINTS:
-        message = f"{file} has fewer than {_MIN_POINTS} frequencies: measure more points"
+        message = f"{file} is Touchstone, whose traces have fixed places: leave --trace out"
+        raise NbpfError("bad_argument", message)
+    sweep = _in_order(sweep, findings)
+    if len(sweep.freq_hz) < MIN_POINTS:
+        message = f"{file} has fewer than {MIN_POINTS} frequencies: measure more points"
         raise NbpfError("bad_file", message)
-    return dataclasses.replace(sweep, notes=(*sweep.notes, *_doubts(sweep)))
+    notes = (*findings.notes, *_doubts(sweep))
+    return dataclasses.replace(sweep, notes=notes, read=findings.report())
 
 
 def write_touchstone(sweep: Sweep, path: Path, replace: bool = False) -> None:
@@ -50,12 +52,16 @@ def write_touchstone(sweep: Sweep, path: Path, replace: bool = False) -> None:
     write_text(path, "\n".join([f"# Hz S RI R {sweep.port_ohms:g}", *rows, ""]), replace)
 
 
-def _in_order(sweep: Sweep) -> Sweep:
-    freq_hz, first = np.unique(sweep.freq_hz, return_index=True)
-    notes = sweep.notes
-    if repeats := len(sweep.freq_hz) - len(freq_hz):
-        notes += (f"Readings that repeat a frequency were left out ({repeats}); the first counts.",)
-    return dataclasses.replace(sweep.picked(first), notes=notes)
+def _in_order(sweep: Sweep, findings: Findings) -> Sweep:
+    _, first = np.unique(sweep.freq_hz, return_index=True)
+    lines = np.array(findings.point_lines, dtype=int)
+    if repeats := np.delete(lines, first).tolist():
+        findings.pass_over("repeated frequencies", repeats)
+        findings.notes.append(
+            f"Readings that repeat a frequency were left out ({len(repeats)}); the first counts."
+        )
+    findings.point_lines = lines[first].tolist()
+    return sweep.picked(first)
 
 
 def _doubts(sweep: Sweep) -> list[str]:

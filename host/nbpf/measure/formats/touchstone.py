@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from nbpf.design.circuit import PORT_OHMS
 from nbpf.design.solver import Complex
 from nbpf.design.tolerance import Floats
+from nbpf.measure.formats.report import Findings
 from nbpf.measure.sweep import Sweep
 from nbpf_core.bands import MAX_FREQ_HZ, quoted
 from nbpf_core.errors import NbpfError
@@ -21,6 +22,12 @@ _OPTIONS = {
     **dict.fromkeys(("ri", "ma", "db"), "format"),
 }
 _DEFAULTS = {"unit": "ghz", "parameter": "s", "format": "ma"}
+_UNUSED_SECTIONS = {"begin information": "information", "noise data": "noise figures"}
+_KEYWORDS = {
+    *("version", "number of ports", "two-port data order", "number of frequencies", "reference"),
+    *("matrix format", "network data", "end information", "end", *_UNUSED_SECTIONS),
+}
+_GROUPED = re.compile(r"[1-9][0-9]{0,2}(?:,[0-9]{3})+(?:\.[0-9]*)?")
 _MARK = re.compile(
     r'^[ \t"]*(?:\[version\]|#[ \t,;]*(?:[kmg]?hz[ \t,;]+)?[syz][ \t,;]+(?:ri|ma|db)\b)',
     re.I | re.M,
@@ -38,12 +45,12 @@ _PLAIN_RATIO = 1.5  # above any passive ratio, and far below a sweep's angles
 @dataclass
 class _Content:
     path: Path
+    findings: Findings
     options: dict[str, str] | None = None
     ohms: list[float] = field(default_factory=lambda: [PORT_OHMS])
     keywords: dict[str, str] = field(default_factory=dict)
     rows: list[list[float]] = field(default_factory=list)
     lines: list[int] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
 
     def error(self, line: int, message: str) -> NbpfError:
         return NbpfError("bad_file", f"{self.path}, line {line}: {message}")
@@ -60,8 +67,8 @@ def is_touchstone(path: Path, text: str) -> bool:
     return bool(_SUFFIX.fullmatch(path.suffix) and first and len(first[0].split()) >= _ONE_PORT)
 
 
-def parse(path: Path, text: str) -> Sweep:
-    content = _scan(path, text.translate(_TYPOGRAPHY))
+def parse(path: Path, text: str, findings: Findings) -> Sweep:
+    content = _scan(_Content(path, findings), text.translate(_TYPOGRAPHY))
     table = _table(content)
     options = _guess_options(content, table) if content.options is None else content.options
     options = _DEFAULTS | options
@@ -74,13 +81,27 @@ def parse(path: Path, text: str) -> Sweep:
     above_dc = freq_hz > 0
     s11, s21, s12, s22 = (None if s is None else s[above_dc] for s in _traces(table, matrix))
     if s21 is None and s12 is not None:
-        s21 = s12
-        content.notes.append("S21 is empty, so S12 stands for it: a passive filter's are equal.")
+        s21, s12 = s12, None
+        content.findings.notes.append(
+            "S21 is empty, so S12 stands for it: a passive filter's are equal."
+        )
     if s11 is None and s21 is None:
         raise content.error(content.lines[0], "S11 and S21 are zero throughout: sweep again")
     if (ohms := content.ohms[0]) != PORT_OHMS:
-        content.notes.append(f"The figures are for {ohms:g} ohm ports, as the file states.")
-    return Sweep(freq_hz[above_dc], s21, s11, s22, port_ohms=ohms, notes=tuple(content.notes))
+        content.findings.notes.append(
+            f"The figures are for {ohms:g} ohm ports, as the file states."
+        )
+    lines = np.array(content.lines)
+    findings.point_lines = lines[above_dc].tolist()
+    findings.pass_over("the reading at 0 Hz", lines[~above_dc].tolist())
+    names = [name for name, s in (("S11", s11), ("S21", s21), ("S22", s22)) if s is not None]
+    form = "{parameter} parameters in {format} form".format_map(
+        {key: word.upper() for key, word in options.items()}
+    )
+    findings.taken.append(f"{', '.join(names)} from Touchstone {form}")
+    if s12 is not None:
+        findings.pass_over_columns("S12, since S21 is used")
+    return Sweep(freq_hz[above_dc], s21, s11, s22, port_ohms=ohms)
 
 
 def _traces(table: Floats, matrix: Complex) -> list[Complex | None]:
@@ -94,19 +115,22 @@ def _traces(table: Floats, matrix: Complex) -> list[Complex | None]:
     return traces
 
 
-def _scan(path: Path, text: str) -> _Content:
-    content = _Content(path)
+def _scan(content: _Content, text: str) -> _Content:
     section = ""
     for number, whole in enumerate(text.lower().split("\n"), 1):
         line = whole.partition("!")[0].strip().strip(",")
         if not line or line.startswith("```"):
+            if line or "!" in whole:
+                content.findings.pass_over("comments", [number])
             continue
         if line[0] == "[":
             name, _, value = line[1:].partition("]")
             section = " ".join(name.split())
             content.keywords[section] = value.strip()
-        elif section in ("begin information", "noise data"):
-            continue
+            if section not in _KEYWORDS:
+                content.findings.pass_over("other keywords", [number])
+        elif section in _UNUSED_SECTIONS:
+            content.findings.pass_over(_UNUSED_SECTIONS[section], [number])
         elif line[0] == "#":
             _read_options(content, number, line[1:])
         elif section == "reference" and _wants_references(content):
@@ -114,7 +138,9 @@ def _scan(path: Path, text: str) -> _Content:
         else:
             _add_numbers(content, number, _numbers(content, number, line))
     if content.rows and not text.endswith("\n") and _ends_short(text):
-        content.notes.append("The last number looks cut short: check that the file is whole.")
+        content.findings.notes.append(
+            "The last number looks cut short: check that the file is whole."
+        )
     return content
 
 
@@ -134,6 +160,9 @@ def _numbers(content: _Content, number: int, line: str) -> list[float]:
     words = line.split()
     if "," in line:
         separates = "." in line or len(words) == 1 or ", " in line
+        if separates and len(words) > 1 and _GROUPED.fullmatch(words[0]):
+            message = f"{quoted(words[0])} could be one number or several: write it without commas"
+            raise content.error(number, message)
         words = line.replace(",", " " if separates else ".").split()
     values = []
     for word in words:
@@ -200,9 +229,11 @@ def _table(content: _Content) -> Floats:
     _check_keywords(content)
     table = np.array(rows)
     if width == _ONE_PORT and named_ports not in (None, "1"):
-        content.notes.append("The file holds one trace, not the four it names: it is read as S11.")
+        content.findings.notes.append(
+            "The file holds one trace, not the four it names: it is read as S11."
+        )
     if width == _FORWARD:
-        content.notes.append("The file holds two traces: they are read as S11 and S21.")
+        content.findings.notes.append("The file holds two traces: they are read as S11 and S21.")
         return np.pad(table, ((0, 0), (0, _TWO_PORT - _FORWARD)))
     if width == _TRIANGLE:
         return table[:, [0, 1, 2, 3, 4, 3, 4, 5, 6]]
@@ -217,7 +248,9 @@ def _drop_noise(content: _Content) -> None:
     end = len(rows)
     while len(rows[end - 1]) == _NOISE:
         end -= 1
-    if end < len(rows) and rows[end][0] < rows[end - 1][0]:
+    # In a falling sweep, such a row is likelier one that was cut short.
+    if end < len(rows) and max(rows[0][0], rows[end][0]) < rows[end - 1][0]:
+        content.findings.pass_over(_UNUSED_SECTIONS["noise data"], content.lines[end:])
         del rows[end:], content.lines[end:]
 
 
@@ -247,7 +280,7 @@ def _guess_options(content: _Content, table: Floats) -> dict[str, str]:
     if not form or not (is_hertz or form == "ma"):
         message = "no option line gives the unit and format: add one such as # MHz S RI R 50"
         raise content.error(content.lines[0], message)
-    content.notes.append(
+    content.findings.notes.append(
         f"The file has no option line: it is read as # {unit} S {form.upper()} R 50."
     )
     return {"unit": unit.lower(), "format": form}

@@ -1,0 +1,1 @@
+"""The formats of sweep files: Touchstone, and tables of frequency and level."""
