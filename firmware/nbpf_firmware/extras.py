@@ -1,6 +1,7 @@
 """CAT and the front panel. Each is made when first needed, and neither can stop the loop (S8)."""
 
 from nbpf_core.controller import Controller
+from nbpf_core.upkeep import BriefPause
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -27,7 +28,7 @@ class Extras:
         try:
             self._front = make_front(controller)
         except Exception:
-            controller.warn("panel_failed", True)
+            self._note_panel_failure()
         self.step_cat()
 
     def step_cat(self) -> bool:
@@ -49,8 +50,14 @@ class Extras:
         try:
             return self._front is not None and self._front()
         except Exception:
-            self._controller.warn("panel_failed", True)
+            self._note_panel_failure()
             return False
+
+    def _note_panel_failure(self) -> None:
+        controller = self._controller
+        controller.warn("panel_failed", True)
+        controller.memory = None  # or a change would wait for a write that never comes
+        BriefPause(controller).end()
 
     def _failed(self) -> bool:
         fault = self._controller.interlock.fault

@@ -81,8 +81,7 @@ class KeyFollower:
 
     def set_tail(self, tail_ms: int) -> None:
         """Start following, or change the tail from the next unkey."""
-        # Two more, as the divider is rounded and the key line is read once in each count.
-        programs.load_osr(self._machine, tail_ms * _TAIL_COUNTS_PER_MS + 2)
+        programs.load_osr(self._machine, tail_ms * _TAIL_COUNTS_PER_MS)
         self._machine.active(1)
 
     def hold(self, held: bool) -> None:

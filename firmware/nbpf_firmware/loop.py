@@ -78,6 +78,7 @@ class _Service:
         self._session = Session(controller)
         self._usb = usb
         self._extras = extras
+        self._settings = controller.settings
         self._sent_bytes = 0  # of the first line in the outbox
         self._host_is_reading = False
         self._litter = 0
@@ -90,6 +91,9 @@ class _Service:
         """True if there is more to do at once."""
         controller, session = self._controller, self._session
         interlock, outbox = controller.interlock, session.outbox
+        if controller.settings is not self._settings:
+            self._settings = controller.settings
+            self._extras.step_cat()  # it may import a decoder, so go before transmit is allowed
         # A host that is reading waits for its replies; one that is not must still be obeyed.
         behind = self._host_is_reading and len(outbox) >= MAX_QUEUED_LINES // 2
         listening = not (behind or self._restarting)
@@ -189,7 +193,7 @@ class _Hold:
         self.finished = False
         self._board = controller.board
         self._arbiter = controller.arbiter
-        self._tail_ms: int = controller.settings["timing"]["tail_ms"]
+        self._tail_ms: int = controller.interlock.timing["tail_ms"]
         self._tail = Timer()
         self._started = False
 

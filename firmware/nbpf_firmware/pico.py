@@ -10,6 +10,7 @@ from machine import ADC, Pin
 
 from nbpf_core.banks import Banks
 from nbpf_core.board import Board
+from nbpf_core.settings import timing_in_force
 from nbpf_firmware import flash, levels
 from nbpf_firmware.gate import Gate
 from nbpf_firmware.keying import HangTimer, KeyFollower
@@ -79,11 +80,11 @@ class Pico(UnwiredPico):
         self._follower = None
         if "key_out" in pins:
             self._follower = KeyFollower(key, pins["tx_allow"], pins["key_out"])
-        self.adopt(settings["timing"])
+        self.adopt(timing_in_force(settings))
         self.watchdog.wait_for_unkey(key)
 
     def adopt(self, timing: dict[str, int]) -> None:
-        self.watchdog.outlast(max(timing["tail_ms"], timing["key_out_tail_ms"]))
+        self.watchdog.outlast(timing["tail_ms"])
         if self._follower is not None:
             self._follower.set_tail(timing["key_out_tail_ms"])
 

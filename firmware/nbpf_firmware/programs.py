@@ -1,7 +1,7 @@
 """The PIO programs, assembled for the pins in use, and the machine that runs each.
 
 A line is a pair: its GPIO number and the level at which it is active. Each block has 32 slots.
-The programs of block 0 can fill it; those of block 1 take 23, with the encoder's.
+The programs of block 0 can fill it; those of block 1 take 28, with the encoder's.
 """
 
 # The assembler supplies its instructions as globals, and hides this module's own meanwhile.
@@ -55,7 +55,7 @@ def key_follower(active_level: int) -> "Program":
     """S5: copy `tx_allow` (the in pin) to `key_out` (the out pin) as an over starts.
 
     An over lasts while the key line (the jump pin) is active or x is 0, and then for a tail of
-    three cycles for each count in osr.
+    three cycles for each count in osr. A low `tx_allow` sets x to 1, as a hung loop cannot.
     """
 
     @rp2.asm_pio(out_init=rp2.PIO.OUT_LOW)
@@ -71,6 +71,12 @@ def key_follower(active_level: int) -> "Program":
         mov(pins, pins)
 
         label("keyed")
+        mov(isr, null)
+        in_(pins, 1)
+        mov(y, isr)
+        jmp(y_dec, "allowed")
+        set(x, 1)
+        label("allowed")
         mov(y, osr)
         label("tail")
         jmp(not_x, "keyed")

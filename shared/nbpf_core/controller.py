@@ -11,7 +11,7 @@ from nbpf_core.key_watch import KeyWatch
 from nbpf_core.mistyped import find_mistyped
 from nbpf_core.overs import OverTimer, UnsafeOvers
 from nbpf_core.routing import refusal, transmit_wants, wanted_word
-from nbpf_core.settings import unconfigured
+from nbpf_core.settings import timing_in_force, unconfigured
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -38,7 +38,7 @@ class Controller:
         self.banks = Banks(self.settings)
         self.arbiter = Arbiter()
         ptt = _ptt(board, self.settings)
-        self.interlock = Interlock(board, self.banks, self.settings["timing"], ptt)
+        self.interlock = Interlock(board, self.banks, timing_in_force(self.settings), ptt)
         self.band_data = _band_data(self.arbiter, board, self.settings)
         self.key_watch = KeyWatch()
         self.unsafe_overs = UnsafeOvers()
@@ -198,8 +198,8 @@ class Controller:
         self.permit = _permit(self.permit, self.banks, settings)
         self.covered = True
         self.warn("bypass_waits", False)
-        self.interlock.timing = settings["timing"]
-        self.board.adopt(settings["timing"])
+        self.interlock.timing = timing_in_force(settings)
+        self.board.adopt(self.interlock.timing)
         if self.interlock.ptt is not None:
             self.interlock.ptt.lead_ms = _amplifier_lead_ms(settings)
         for band_data in self.band_data:

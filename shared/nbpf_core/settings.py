@@ -87,6 +87,14 @@ def wiring(settings: dict) -> tuple:
     return settings["pins"], inputs, banks, settings.get("latch")
 
 
+def timing_in_force(settings: dict) -> dict[str, int]:
+    """The waits, with the tail long enough that no relay moves while `key_out` is on (S5)."""
+    timing = dict(settings["timing"])
+    if "key_out" in settings["pins"]:
+        timing["tail_ms"] = max(timing["tail_ms"], timing["key_out_tail_ms"] + 1)
+    return timing
+
+
 def _read_timing(timing: Fields) -> None:
     timing.integer("tail_ms", 20, 1, MAX_WAIT_MS)
     timing.integer("lead_ms", 2, 1, MAX_WAIT_MS)

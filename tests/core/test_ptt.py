@@ -241,3 +241,14 @@ def test_the_time_limit_counts_the_key_line_too(profile, changes, trips_after_s)
 def test_ptt_out_needs_ptt_in():
     with pytest.raises(NbpfError, match=r"pins\.ptt_out.*ptt_in"):
         settings_with({"pins.ptt_in": None}, "pico-ptt")
+
+
+def test_no_relay_moves_while_the_amplifier_is_in_a_long_tail():
+    rig = Operator({"timing.key_out_tail_ms": 100})
+    rig.run(100)
+    rig.press(20)
+    rig.ask("select 40m")
+    rig.release(100)
+    assert rig.high == [GPIO["20m"]]
+    rig.run(5)
+    assert rig.high == [GPIO["40m"]]

@@ -95,6 +95,8 @@ def test_a_hang_unkeys_the_radio_before_the_reset_drops_a_relay(routed):
     routed.hang()
     routed.run_ms(HANG_US / 1000)
     assert (routed.level(PTT_OUT), routed.level(TX_ALLOW)) == (0, 0)
+    routed.run_ms(15)
+    assert routed.level(KEY_OUT) == 0
     routed.wait_for_reset()
     assert routed.edges_on(OUTPUTS, hung_us)[0].time_us - hung_us > WATCHDOG_US
 

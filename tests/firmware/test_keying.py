@@ -31,7 +31,7 @@ def follower_on(chip, active_level, tail_ms=10):
         pytest.param("1011:1 0011:9 1011:0.1 0011:9.9 0010:0.3", id="a new dit restarts the tail"),
         pytest.param("0111:0.04 1111:5 1011:20 0011:9.9 0010:0.3", id="held ahead of the key"),
         pytest.param("0111:30 0011:9.9 0010:0.3", id="held with no key line"),
-        pytest.param("0100:1 0110:1", id="held while inhibited"),
+        pytest.param("0100:1 0010:1", id="held while inhibited"),
     ],
 )
 def test_key_out(chip, active_level, steps):
@@ -58,6 +58,18 @@ def test_the_tail_is_never_short_at_any_phase(chip, active_level, tail_ms):
         run_ms(chip, tail_ms + 1)
         [fell] = chip.edges_on([KEY_OUT], released_us)
         assert 0 <= fell.time_us - released_us - tail_ms * 1000 < 100
+
+
+@either_level
+def test_an_inhibit_ends_the_hold_with_no_help_from_the_loop(chip, active_level):
+    chip.drive(TX_ALLOW, 1)
+    follower_on(chip, active_level).hold(True)
+    run_ms(chip, 30)
+    chip.drive(TX_ALLOW, 0)
+    run_ms(chip, 9.9)
+    assert chip.level(KEY_OUT) == 1
+    run_ms(chip, 0.3)
+    assert chip.level(KEY_OUT) == 0
 
 
 @pytest.fixture

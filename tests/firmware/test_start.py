@@ -1,10 +1,14 @@
 """The real boot.py and main.py, from power-up, on the stand-in Pico."""
 
+import json
 from pathlib import Path
 
 import pytest
 
 from nbpf.profiles import load_profile
+from nbpf_core.cat.input import CatInput
+from nbpf_core.panel import Panel
+from nbpf_core.panel.screen import Screen
 from nbpf_core.storage import seal
 from tests.core.rig import settings_with
 from tests.emulator.station import BUTTON, KEY, KEY_OUT, LED, OUTPUTS, PTT_OUT, RF, TX_ALLOW
@@ -75,3 +79,24 @@ def test_the_largest_programs_fit_their_blocks(pico):
     state = pico.wait_for_start().state()
     assert (state["fault"], "panel_failed" in state["warnings"]) == (None, False)
     assert sorted(pico.machines) == list(range(8))
+
+
+@pytest.mark.parametrize("failing", [(Screen, "__init__"), (Panel, "step")], ids=["start", "step"])
+def test_a_panel_that_fails_holds_up_no_change(pico, monkeypatch, failing):
+    monkeypatch.setattr(*failing, lambda *_: [][0])
+    pico.wait_for_start()
+    for band in ("20m", "40m"):
+        pico.select(band)
+    assert pico.state()["warnings"] == ["panel_failed"]
+
+
+def test_cat_is_set_up_before_a_waiting_report_can_allow_transmit(pico, monkeypatch):
+    """On a Pico, importing it would trip the hang timer."""
+    allowed = []
+    monkeypatch.setattr(CatInput, "__init__", lambda *_: allowed.append(pico.level(TX_ALLOW)))
+    monkeypatch.setattr(CatInput, "step", lambda _: False)
+    pico.modules["machine"].UART = None
+    pico.wait_for_start().select("20m")
+    pico.send("config " + json.dumps(settings_with({"cat.enabled": True}, "pico-ptt")))
+    pico.usb.send(b"radio tx=14074000 ptt=0\n" * 100)
+    assert pico.run_until(lambda: allowed) == [0]

@@ -64,6 +64,17 @@ class KeyingRules:
             case Signal.RESET if level and self._levels[Signal.HUNG] and self._levels[Signal.KEY]:
                 self._breach("S11", "the watchdog reset the chip with the key line down")
         self._edges_us[signal] = self._now_us
+        self._time_idle_key_out()
+
+    def _time_idle_key_out(self) -> None:
+        """With nothing left to hold it, `key_out` must end. The loop may see a release late."""
+        levels = self._levels
+        leading = levels[Signal.PTT_IN] and levels[Signal.TX_ALLOW]
+        if not levels[Signal.KEY_OUT] or levels[Signal.KEY] or levels[Signal.PTT_OUT] or leading:
+            self._due(_KEY_OUT_STUCK, False)
+        elif _KEY_OUT_STUCK not in self._deadlines_us:
+            slack_us = self._tail_us // 10 + (HANG_US if self._has_ptt else FOLLOW_US)
+            self._due(_KEY_OUT_STUCK, True, self._tail_us + slack_us)
 
     def _due(self, breach: tuple[str, str], applies: int, within_us: int = 0) -> None:
         if applies:
@@ -74,7 +85,6 @@ class KeyingRules:
     def _on_key(self, down: int) -> None:
         levels = self._levels
         key_out = levels[Signal.KEY_OUT]
-        self._due(_KEY_OUT_STUCK, key_out and not down and not self._has_ptt, self._stuck_us())
         if not down:
             self._tail_ends_us = self._now_us + self._tail_us
         elif self._now_us >= self._tail_ends_us and not levels[Signal.PTT_OUT]:
@@ -82,13 +92,9 @@ class KeyingRules:
             owed = self._has_key_out and levels[Signal.TX_ALLOW] and not key_out
             self._due(_NO_KEY_OUT, owed and not levels[Signal.PTT_IN], FOLLOW_US)
 
-    def _stuck_us(self) -> int:
-        return self._tail_us + self._tail_us // 10 + FOLLOW_US
-
     def _on_key_out(self, high: int) -> None:
         levels = self._levels
         self._due(_NO_KEY_OUT, False)
-        self._due(_KEY_OUT_STUCK, False)
         if high:
             in_over = levels[Signal.KEY] or self._now_us < self._tail_ends_us
             at_key_down = self._now_us - self._over_began_us <= FOLLOW_US

@@ -120,6 +120,7 @@ class SimBoard(Board):
             self._hang_timer_ran_out = True
             self._wires.drive(Signal.TX_ALLOW, 0)
             self._wires.drive(Signal.PTT_OUT, 0)
+            self.hold_key_out(False)
 
     def _reset(self) -> None:
         """A chip in reset lets go of its pins."""

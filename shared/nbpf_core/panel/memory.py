@@ -39,7 +39,9 @@ class Memory:
     def step(self, now_us: int) -> None:
         controller = self._controller
         keyings, self._keyings = self._keyings, controller.key_watch.keyings
-        if controller.interlock.keyed or keyings != self._keyings:
+        ptt = controller.interlock.ptt
+        press_waits = ptt is not None and ptt.phase == "waiting"
+        if controller.interlock.keyed or press_waits or keyings != self._keyings:
             self._quiet.start(now_us, _QUIET_MS)
         if self._quiet.running(now_us) or not self._is_due():
             self._pause.end()

@@ -86,6 +86,14 @@ def test_keying_calls_the_write_off():
     assert (desk.memories, desk.board.tx_allow) == ([], True)
 
 
+def test_a_press_that_waits_for_the_change_calls_the_write_off():
+    desk = Desk(profile="pico-ptt")
+    desk.ask("select 40m", 8)
+    desk.board.pressed = True
+    desk.run(40)
+    assert (desk.memories, desk.board.ptt_out) == ([], True)
+
+
 def test_a_config_that_arrives_in_the_pause_is_saved_and_so_is_the_memory():
     desk = paused_for_the_memory()
     settings = changed(desk.controller.settings, {"timing.tail_ms": 33})
