@@ -70,6 +70,17 @@ def test_stock_is_kept_to_and_never_overwritten(nbpf, tmp_path):
     assert "being read" in nbpf("design 40 --stock box.csv --csv box.csv --force")[2]
 
 
+def test_export_warns_of_what_it_could_not_use_and_still_saves(nbpf, tmp_path):
+    document = json.loads(SAMPLE.read_text()) | {"power": 100}
+    document["filters"][0]["warnings"] = ["a\ud800b"]
+    (tmp_path / "mine.json").write_text(json.dumps(document))
+    code, _, err = nbpf("export mine.json 20m --trials 0 --sheet s.html")
+    assert code == 0
+    assert "warning: mine.json: the unknown key 'power'" in err
+    assert "cannot be encoded" in err
+    assert "a?b" in (tmp_path / "s.html").read_text("utf-8")
+
+
 def test_exact_shows_its_working(nbpf):
     (entry,) = json.loads(nbpf(EXACT + " --json")[1])["filters"]
     # By hand: Q_B = sqrt(6.8 × 7.5) / 0.7, and C_T = 200 pF × 0.7071 / Q_B.

@@ -11,6 +11,7 @@ import pytest
 import nbpf.design
 from nbpf.design.files import MAX_FILE_BYTES, load_design, save_design
 from nbpf.design.filters import Band
+from nbpf.design.report import design_report
 from nbpf_core.errors import NbpfError
 from tests.peers import REPO
 
@@ -92,7 +93,6 @@ def test_an_edited_part_may_have_its_unit(tmp_path, name, typed, value):
         ("parts.l_in_uh", "47 pF", "l_in_uh is '47 pF'"),
         ("parts.l_in_uh", True, "l_in_uh"),
         ("parts.l_in_uh", 10**400, "l_in_uh"),
-        ("parts.c3_pf", 5, "no 'c3_pf'"),
         ("parts", {"c1_in_pf": 5}, "lacks c2_in_pf"),
         ("losses.coil_q", 0, "coil_q"),
         ("topology", "bottom", "topology"),
@@ -100,6 +100,8 @@ def test_an_edited_part_may_have_its_unit(tmp_path, name, typed, value):
         ("band", "a\x1b[2J", "control character"),
         ("low_hz", 15e6, "swap"),
         ("reject", ["40m"], "object"),
+        ("/notes", json.loads("[" * 32 + "]" * 32), "32 levels"),
+        ("warnings", ["a"] * 1001, "1,000 notes"),
         ("/format", 2, "upgrade"),
         ("/filters", [], "no list"),
         ("/filters", [{"band": "mine"}], "add low_hz"),
@@ -125,6 +127,42 @@ def test_bad_files_are_refused(tmp_path, text, words):
     (tmp_path / "bad.json").write_text(text)
     with pytest.raises(NbpfError, match=words):
         load_design(tmp_path / "bad.json")
+
+
+@pytest.mark.parametrize(
+    ("key", "value", "words"),
+    [
+        ("/power", 100, "key 'power' is ignored: did you mean power_w?"),
+        ("/limits.loss", 1, "key 'loss' in limits is ignored: did you mean loss_db?"),
+        ("Losses", {"coil_q": 80}, "key 'Losses' in filters #1 is ignored: did you mean losses?"),
+        ("losses.q", 80, "key 'q' in filters #1, losses is ignored"),
+        ("parts.c3_pf", 5, "key 'c3_pf' in filters #1, parts is ignored"),
+        ("fitted.c3_pf", [5], "key 'c3_pf' in filters #1, fitted is ignored"),
+        ("reject", [{"band": "40m", "db": 9}], "key 'db' in filters #1, reject #1 is ignored"),
+        ("coils", {"l_in_uh": {"turn": 9}}, "key 'turn' in filters #1, coils, l_in_uh"),
+        ("fitted", [5], "filter 1 (20m): fitted is not an object"),
+        ("parts.c1_in_pf", 123, "fitted.c1_in_pf is not a list of one or two values that add up"),
+        ("on_hand", {"c1_in_pf": [{"pf": 1}]}, "on_hand.c1_in_pf does not match"),
+        ("warnings", ["a\ud800b"], "cannot be encoded"),
+    ],
+)
+def test_what_is_passed_over_is_warned_of_and_the_file_opens(tmp_path, caplog, key, value, words):
+    assert load_design(edited(tmp_path, key, value)).power_w == 10
+    (warning,) = caplog.messages
+    assert words in warning
+
+
+def test_our_own_files_give_no_warning(tmp_path, caplog):
+    bank = nbpf.design.design("12m", stock={82: 2, 120: 2, 680: 2, 2700: 1})
+    (tmp_path / "full.json").write_text(json.dumps(design_report(bank, trials=10)))
+    assert load_design(tmp_path / "full.json") == bank
+    load_design(SAMPLE)
+    assert caplog.messages == []
+
+
+@pytest.mark.parametrize(("given", "kept"), [("my note", "my note"), (["a\ud800b"], "a?b")])
+def test_a_note_is_kept(tmp_path, given, kept):
+    assert load_design(edited(tmp_path, "warnings", given)).filters[0].warnings == (kept,)
 
 
 @pytest.mark.parametrize("number", [0, 1])

@@ -49,7 +49,9 @@ RMax = Annotated[Text, _option("--r-max", "OHMS", "The resonators' greatest R. D
 Series = Annotated[
     Text, _option("--series", "NAME", "The capacitors' series, from E6 to E96. Default: E24.")
 ]
-Stock = Annotated[File, _option("--stock", "FILE", "Use only the capacitors in this CSV list.")]
+Stock = Annotated[
+    File, _option("--stock", "FILE", "Use only the capacitors in this list: CSV, .xlsx or .ods.")
+]
 Power = Annotated[
     Text, _option("--power", "W", "The power, for cores and voltage ratings. Default: 10.")
 ]

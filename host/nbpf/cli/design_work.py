@@ -16,10 +16,10 @@ from nbpf.design import exports, plans
 from nbpf.design.cautions import with_warnings
 from nbpf.design.circuit import TOPOLOGIES, Losses, Topology
 from nbpf.design.equations import Step, exact_design
-from nbpf.design.files import checked, load_design, to_json
+from nbpf.design.files import checked, read_design, to_json
 from nbpf.design.filters import Design, Limits, filter_named
 from nbpf.design.report import DEFAULT_TRIALS, design_report, warning_lines
-from nbpf.design.stock import read_stock
+from nbpf.design.stock import PartsList, read_parts_list
 from nbpf.design.tolerance import MAX_TRIALS
 from nbpf.design.values import (
     parse_capacitance_pf,
@@ -80,11 +80,12 @@ def optimised(options: Options) -> None:
     if options["series"] is not None:
         settings["series"] = options["series"]
     stock_path = _read(options, "stock", typed_path)
-    if stock_path is not None:
-        settings["stock"] = read_stock(stock_path)
+    parts_list = None if stock_path is None else read_parts_list(stock_path)
+    if parts_list:
+        settings["stock"] = parts_list.capacitors
     trials = _trials(options)
     outputs = _plan(options, [band.name for band in bands], stock_path)
-    with _progress("Designing") as progress:
+    with _reporting(parts_list), _progress("Designing") as progress:
         design = plans.design(
             *bands,
             ideal=options["ideal"],
@@ -112,14 +113,16 @@ def exact(options: Options) -> None:
         **{"coil_q": Losses.coil_q} | _numbers(options, _CIRCUIT),
     )
     one = replace(found.filter, reject=plans.bands_to_reject([found.filter.band])[0])
-    design = Design((one,), Limits(), **_conditions(options))
+    conditions: dict[str, Any] = _conditions(options)
+    design = Design((one,), Limits(), **conditions)
     _finish(options, design, _plan(options, [one.band.name]), _trials(options), found.steps)
 
 
 def saved(options: Options) -> None:
     """`nbpf export`."""
     path = typed_path(options["file"])
-    design = with_warnings(load_design(path))  # the parts may have been edited
+    file_warnings: list[str] = []
+    design = with_warnings(read_design(path, file_warnings.append))  # parts may have been edited
     typed = options["bands"] or ()
     named = [filter_named(design, name) for name in typed if name.casefold() != "all"]
     if typed and len(named) == len(typed):  # no `all` among them
@@ -129,6 +132,7 @@ def saved(options: Options) -> None:
         _refuse(options, ["trials"], f"does not apply: {path} has a tolerance of 0")
     names = [one.band.name for one in design.filters]
     _finish(options, design, _plan(options, names, path), _trials(options))
+    _warn(file_warnings)
 
 
 def _finish(
@@ -154,8 +158,25 @@ def _finish(
     else:
         print(paragraphs(design_tables(report), "\n".join(_saved_lines(outputs))))
     sys.stdout.flush()
-    for line in warning_lines(report):
+    _warn(warning_lines(report))
+
+
+def _warn(lines: Iterable[str]) -> None:
+    for line in lines:
         print(printable(f"warning: {line}"), file=sys.stderr)
+
+
+@contextmanager
+def _reporting(parts_list: PartsList | None) -> Iterator[None]:
+    """Say what was taken from the list: after the design, or as part of its refusal."""
+    try:
+        yield
+    except NbpfError as error:
+        if parts_list and error.code == "stock_too_small":
+            raise parts_list.refusal(error.code, error.message) from error
+        raise
+    if parts_list:
+        print("\n  ".join(map(printable, parts_list.report())), file=sys.stderr)
 
 
 def _saved_lines(outputs: Sequence[exports.Output]) -> Iterator[str]:

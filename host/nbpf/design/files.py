@@ -2,10 +2,11 @@
 
 import contextlib
 import json
+import logging
 import math
 import os
 from collections.abc import Callable, Collection
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 from nbpf.design.circuit import (
@@ -17,7 +18,10 @@ from nbpf.design.circuit import (
     Losses,
     Parts,
 )
+from nbpf.design.file_keys import key_warnings
 from nbpf.design.filters import Band, Design, Filter, Limits
+from nbpf.design.inventory import Capacitor
+from nbpf.design.lowpass import low_pass
 from nbpf.design.values import parse_capacitance_pf, parse_inductance_uh
 from nbpf.textfiles import read_json, typed_path, write_text
 from nbpf_core.bands import BAND_EDGES_HZ, parse_band, quoted
@@ -28,11 +32,15 @@ MAX_FILE_BYTES = 2_000_000
 MAX_FILTERS = 32
 MAX_REJECTED = 100
 MAX_NAME_CHARS = 40
+MAX_NOTES = 1000
+MAX_DEPTH = 32
 
 # Wide enough for anything that can be built, and narrow enough to keep the arithmetic finite.
 _PART_RANGE = (1e-6, 1e9)
 RANGES = {
     **dict.fromkeys(PART_NAMES, _PART_RANGE),
+    "pf": _PART_RANGE,
+    "volts": (1e-3, 1e6),
     "low_hz": (1e3, 1e10),
     "high_hz": (1e3, 1e10),
     "r_in_ohms": (0.1, 1e5),
@@ -58,14 +66,19 @@ _PART_PARSERS: dict[str, Callable[[str], float]] = {
 }
 
 
+Warn = Callable[[str], None]
+
+
 def design_to_dict(design: Design) -> dict[str, Any]:
     """All that is read back. `nbpf.design.report` adds the figures that follow from it."""
+    low_pass_parts = {name: asdict(part) for name, part in design.low_pass_on_hand.items()}
     return {
         "format": FORMAT,
         "power_w": design.power_w,
         "tolerance_percent": design.tolerance_percent,
         "limits": asdict(design.limits),
         "filters": [_filter_to_dict(one) for one in design.filters],
+        **({"low_pass_on_hand": low_pass_parts} if low_pass_parts else {}),
     }
 
 
@@ -79,14 +92,26 @@ def save_design(design: Design, path: str | os.PathLike[str], replace: bool = Fa
 
 
 def load_design(path: str | os.PathLike[str]) -> Design:
+    """The design in a file. Warnings go to the `nbpf` log, which is standard error by default."""
+    return read_design(path, lambda text: logging.getLogger("nbpf").warning("warning: %s", text))
+
+
+def read_design(path: str | os.PathLike[str], warn: Warn) -> Design:
+    """As `load_design`, with the warnings given to `warn`. A refused file gives none."""
     document = read_json(typed_path(path), MAX_FILE_BYTES)
+    warnings: list[str] = []
     try:
-        return design_from_dict(document)
+        design = design_from_dict(document, warnings.append)
     except NbpfError as error:
         raise NbpfError("bad_file", f"{path}: {error}") from error
+    for text in warnings:
+        warn(f"{path}: {text}")
+    return design
 
 
-def design_from_dict(document: Any) -> Design:
+def design_from_dict(document: Any, warn: Warn = lambda text: None) -> Design:
+    """`warn` is told of each thing in `document` that is passed over or changed."""
+    _check_depth(document)
     table = document if isinstance(document, dict) else {}
     version = table.get("format", FORMAT)
     if isinstance(version, int | float) and version > FORMAT:
@@ -98,13 +123,18 @@ def design_from_dict(document: Any) -> Design:
         raise _bad('it has no list of "filters": make one with `nbpf design all -o design.json`')
     if len(entries) > MAX_FILTERS:
         raise _bad(f"it has over the limit of {MAX_FILTERS} filters: split it")
-    filters = tuple(_numbered_filter(entry, number) for number, entry in enumerate(entries, 1))
+    filters = tuple(
+        _numbered_filter(entry, number, warn) for number, entry in enumerate(entries, 1)
+    )
     check_names([one.band for one in filters])
     limits = Limits(**_numbers(table, "limits", asdict(Limits())))
     given = {
         key: checked(key, table[key]) for key in ("power_w", "tolerance_percent") if key in table
     }
-    return Design(filters, limits, **given)
+    low_pass_parts = _low_pass_on_hand(table, warn)
+    for text in key_warnings(table):
+        warn(text)
+    return Design(filters, limits, **given, low_pass_on_hand=low_pass_parts)
 
 
 def checked(key: str, value: object, label: str | None = None) -> float:
@@ -148,7 +178,18 @@ def _as_number(key: str, value: Any) -> float:
     return math.nan
 
 
+def _check_depth(document: Any) -> None:
+    level = [document]
+    for _ in range(MAX_DEPTH + 1):
+        holders = [item for item in level if isinstance(item, dict | list)]
+        if not holders:
+            return
+        level = [it for one in holders for it in (one.values() if isinstance(one, dict) else one)]
+    raise _bad(f"it is nested past the limit of {MAX_DEPTH} levels: is it a design file?")
+
+
 def _filter_to_dict(one: Filter) -> dict[str, Any]:
+    on_hand = {name: [asdict(part) for part in parts] for name, parts in one.on_hand.items()}
     return {
         **_band_to_dict(one.band),
         "topology": one.topology,
@@ -159,6 +200,7 @@ def _filter_to_dict(one: Filter) -> dict[str, Any]:
         "losses": asdict(one.losses),
         "reject": [_band_to_dict(band) for band in one.reject],
         "warnings": list(one.warnings),
+        **({"on_hand": on_hand} if on_hand else {}),
     }
 
 
@@ -166,17 +208,17 @@ def _band_to_dict(band: Band) -> dict[str, Any]:
     return {"band": band.name, "low_hz": int(band.low_hz), "high_hz": int(band.high_hz)}
 
 
-def _numbered_filter(entry: Any, number: int) -> Filter:
+def _numbered_filter(entry: Any, number: int, warn: Warn) -> Filter:
     place = f"filter {number}"
     try:
         band = _band(entry)
         place += f" ({band.name})"
-        return _filter(entry, band)
+        return _filter(entry, band, lambda text: warn(f"{place}: {text}"))
     except NbpfError as error:
         raise _bad(f"{place}: {error}") from error
 
 
-def _filter(entry: dict[str, Any], band: Band) -> Filter:
+def _filter(entry: dict[str, Any], band: Band, warn: Warn) -> Filter:
     topology = str(entry.get("topology")).strip().lower()
     if topology not in TOPOLOGIES:
         raise _bad('topology must be "top" or "shunt"')
@@ -186,18 +228,18 @@ def _filter(entry: dict[str, Any], band: Band) -> Filter:
     rejected = entry.get("reject") or []
     if not isinstance(rejected, list) or len(rejected) > MAX_REJECTED:
         raise _bad(f"reject must be a list of at most {MAX_REJECTED} bands")
-    warnings = entry.get("warnings")
-    return Filter(
+    one = Filter(
         band,
         topology,
         Parts(**values),
         Losses(**_numbers(entry, "losses", asdict(Losses()))),
-        _fitted(entry.get("fitted"), values),
+        _fitted(_optional_table(entry, "fitted", warn), values, warn),
         checked("r_in_ohms", entry.get("r_in_ohms", PORT_OHMS)),
         checked("r_out_ohms", entry.get("r_out_ohms", PORT_OHMS)),
         tuple(_band(other) for other in rejected),
-        tuple(map(_spaced, warnings)) if isinstance(warnings, list) else (),
+        _notes(entry.get("warnings"), warn),
     )
+    return replace(one, on_hand=_on_hand(_optional_table(entry, "on_hand", warn), one, warn))
 
 
 def _band(entry: Any) -> Band:
@@ -216,25 +258,90 @@ def _numbers(entry: dict[str, Any], key: str, names: Collection[str]) -> dict[st
     table = entry.get(key, {})
     if not isinstance(table, dict):
         raise _bad(f"{key} must be an object with the keys {', '.join(names)}")
-    for name in table:
-        if name not in names:  # a misspelt key would quietly leave the default in force
-            raise _bad(f"{key} has no {quoted(name)}: its keys are {', '.join(names)}")
     return {
         name: None if value is None and name in _MAY_BE_NULL else checked(name, value)
         for name, value in table.items()
+        if name in names
     }
 
 
-def _fitted(table: Any, totals: dict[str, float]) -> dict[str, tuple[float, ...]]:
+def _optional_table(entry: dict[str, Any], key: str, warn: Warn) -> dict[str, Any]:
+    table = entry.get(key) or {}
+    if isinstance(table, dict):
+        return table
+    warn(f"{key} is not an object, and is ignored")
+    return {}
+
+
+def _fitted(
+    table: dict[str, Any], totals: dict[str, float], warn: Warn
+) -> dict[str, tuple[float, ...]]:
     """Only the entries that still add up: `parts` wins when someone has edited it."""
     fitted = {}
-    for name in CAPACITOR_NAMES:
-        listed = table.get(name) if isinstance(table, dict) else None
-        if isinstance(listed, list) and len(listed) in (1, 2):
-            pieces = [checked(name, pf, f"fitted.{name}") for pf in listed]
-            if math.isclose(sum(pieces), totals[name], rel_tol=1e-6):
-                fitted[name] = tuple(sorted(pieces, reverse=True))
+    for name in filter(table.__contains__, CAPACITOR_NAMES):
+        listed = table[name] if isinstance(table[name], list) and len(table[name]) <= 2 else []
+        pieces = [checked(name, pf, f"fitted.{name}") for pf in listed]
+        if math.isclose(sum(pieces), totals[name], rel_tol=1e-6):
+            fitted[name] = tuple(sorted(pieces, reverse=True))
+        else:
+            warn(
+                f"fitted.{name} is not a list of one or two values that add up to the "
+                f"{totals[name]:g} pF in parts, and is ignored"
+            )
     return fitted
+
+
+def _on_hand(table: dict[str, Any], one: Filter, warn: Warn) -> dict[str, tuple[Capacitor, ...]]:
+    on_hand = {}
+    for name in filter(table.__contains__, CAPACITOR_NAMES):
+        if parts := _own_parts(table[name], one.pieces_pf(name), f"on_hand.{name}", warn):
+            on_hand[name] = parts
+    return on_hand
+
+
+def _low_pass_on_hand(document: dict[str, Any], warn: Warn) -> dict[str, Capacitor]:
+    table = _optional_table(document, "low_pass_on_hand", warn)
+    return {
+        name: part
+        for name, kind, pf in low_pass().parts
+        if kind == "C" and name in table
+        for part in _own_parts([table[name]], (pf,), f"low_pass_on_hand.{name}", warn)
+    }
+
+
+def _own_parts(
+    listed: Any, pieces_pf: tuple[float, ...], label: str, warn: Warn
+) -> tuple[Capacitor, ...]:
+    """Nothing, unless the parts still have the values that are fitted."""
+    if isinstance(listed, list) and all(isinstance(entry, dict) for entry in listed):
+        parts = tuple(_own_part(entry, label) for entry in listed)
+        if tuple(part.pf for part in parts) == pieces_pf:
+            return parts
+    warn(f"{label} does not match the capacitors fitted, and is ignored")
+    return ()
+
+
+def _own_part(entry: dict[str, Any], label: str) -> Capacitor:
+    volts, dielectric = entry.get("volts"), entry.get("dielectric")
+    if dielectric is not None and not (isinstance(dielectric, str) and dielectric.isprintable()):
+        raise _bad(f'{label}: dielectric must be null, or plain text such as "C0G"')
+    return Capacitor(
+        checked("pf", entry.get("pf"), f"{label}: pf"),
+        None if volts is None else checked("volts", volts, f"{label}: volts"),
+        dielectric,
+    )
+
+
+def _notes(given: Any, warn: Warn) -> tuple[str, ...]:
+    listed = given if isinstance(given, list) else [given] if given else []
+    if len(listed) > MAX_NOTES:
+        raise _bad(f"warnings has over the limit of {MAX_NOTES:,} notes: remove some")
+    notes = [_spaced(note) for note in listed]
+    # JSON can hold half of a surrogate pair, which no file can.
+    encodable = [note.encode(errors="replace").decode() for note in notes]
+    if encodable != notes:
+        warn("warnings holds a broken character that cannot be encoded: it is shown as ?")
+    return tuple(encodable)
 
 
 def _spaced(text: object) -> str:

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, field
 
 from nbpf.design.circuit import PORT_OHMS, Element, Losses, Parts, Topology, ladder
+from nbpf.design.inventory import Capacitor
 from nbpf_core.bands import BAND_EDGES_HZ, parse_band, quoted
 from nbpf_core.errors import NbpfError
 
@@ -50,6 +51,8 @@ class Filter:
     r_out_ohms: float = PORT_OHMS
     reject: tuple[Band, ...] = ()  # what it was designed to keep out
     warnings: tuple[str, ...] = ()
+    # The builder's own part for each piece of `fitted`. A capacitor with no entry is to be bought.
+    on_hand: Mapping[str, tuple[Capacitor, ...]] = field(default_factory=dict)
 
     def ladder(self) -> list[Element]:
         return ladder(self.topology, asdict(self.parts), self.losses)
@@ -67,6 +70,7 @@ class Design:
     limits: Limits = Limits()
     power_w: float = DEFAULT_POWER_W
     tolerance_percent: float = 2.0
+    low_pass_on_hand: Mapping[str, Capacitor] = field(default_factory=dict)  # by reference
 
 
 def amateur_band_at(freq_hz: float) -> Band | None:

@@ -16,6 +16,7 @@ from nbpf.design.coils import Winding, wind_coil
 from nbpf.design.cores import Core
 from nbpf.design.figures import band_points_hz
 from nbpf.design.filters import Band, Filter
+from nbpf.design.inventory import Need
 from nbpf.design.ratings import rating_volts
 from nbpf.design.solver import Response, decibels, solve
 from nbpf.design.stress import Stress, ladder_stress
@@ -87,6 +88,11 @@ class LowPass:
         loads = self.stress(power_w)
         names = [part.reference for part in self.parts if part.kind == "C"]
         return {name: rating_volts(loads[name].volts_peak) for name in names}
+
+    def needs(self, power_w: float) -> dict[str, Need]:
+        """Each capacitor's value and rating, by its reference."""
+        volts = self.ratings_volts(power_w)
+        return {name: Need(value, volts[name]) for name, kind, value in self.parts if kind == "C"}
 
     def stress(self, power_w: float) -> dict[str, Stress]:
         """By each part's reference."""

@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import astuple
+from dataclasses import astuple, replace
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -18,9 +19,12 @@ from nbpf.design.circuit import (
     Topology,
 )
 from nbpf.design.filters import DEFAULT_POWER_W, Band, Design, Filter, Limits
+from nbpf.design.inventory import Capacitor, Inventory, Need
+from nbpf.design.lowpass import low_pass
+from nbpf.design.ratings import capacitor_ratings, least_ratings_volts
 from nbpf.design.scoring import Check, Goal, tuned_coils_uh
 from nbpf.design.search import Fitted, best_fit, best_shape
-from nbpf.design.series import DEFAULT_SERIES, Choices, Stock
+from nbpf.design.series import DEFAULT_SERIES, Choices, RatedChoices, Stock
 from nbpf_core.errors import NbpfError
 
 _FIT_TRIES = 4
@@ -86,20 +90,22 @@ def design_bank(
                 (r_in_ohms, r_out_ohms),
                 tolerance_percent,
                 coils.inductance_range_uh(band.centre_hz, power_w) if tolerance_percent else None,
+                power_w,
             )
             for each in ([topology] if topology else TOPOLOGIES)
         ]
         for band in bands
     ]
     report = progress or (lambda done, total: None)
-    if stock is None:
-        choices = Choices.of_series(series, tolerance_percent)
-        filters = []
-        for alternatives in goals:
-            filters.append(_design_one(alternatives, choices, series))
-            report(len(filters), len(goals))
-    else:
-        filters = _design_from_stock(goals, stock, report)
+    if stock is not None:
+        needs = low_pass(losses).needs(power_w)
+        filters, low_pass_parts = _design_with_low_pass(goals, Inventory.of(stock), needs, report)
+        return Design(tuple(filters), limits, power_w, tolerance_percent, low_pass_parts)
+    choices = Choices.of_series(series, tolerance_percent)
+    filters = []
+    for alternatives in goals:
+        filters.append(_design_one(alternatives, choices, series))
+        report(len(filters), len(goals))
     return Design(tuple(filters), limits, power_w, tolerance_percent)
 
 
@@ -135,30 +141,78 @@ def _ranges_to_reject(band: Band, aims: Sequence[Band]) -> tuple[Band, ...]:
     return tuple(aims)
 
 
+def _design_with_low_pass(
+    goals: list[list[Goal]],
+    stock: Inventory,
+    needs: dict[str, Need],
+    report: Callable[[int, int], None],
+) -> tuple[list[Filter], dict[str, Capacitor]]:
+    """The low-pass's values are fixed, so its parts are set aside if the filters can spare them."""
+
+    def take_for_low_pass(parts: Inventory) -> dict[str, Capacitor]:
+        taken = zip(needs, parts.take(list(needs.values())), strict=True)
+        return {name: part for name, part in taken if part}
+
+    filters, left = _design_from_stock(goals, stock, report)
+    left_over = take_for_low_pass(left)
+    spared = Inventory.of(stock)
+    set_aside = take_for_low_pass(spared)
+    if len(left_over) < len(set_aside):
+        try:
+            return _design_from_stock(goals, spared, report)[0], set_aside
+        except NbpfError as error:
+            if error.code != "stock_too_small":
+                raise
+    return filters, left_over
+
+
 def _design_from_stock(
-    goals: list[list[Goal]], stock: Stock, report: Callable[[int, int], None]
-) -> list[Filter]:
-    """Each filter takes what it needs in turn. One that finds too little left goes first."""
+    goals: list[list[Goal]], stock: Inventory, report: Callable[[int, int], None]
+) -> tuple[list[Filter], Inventory]:
+    """The filters, and what is left. They take in turn; one that finds too little goes first."""
     order = list(range(len(goals)))
     orders_tried = 0
     while True:
-        left = dict(stock)
+        left = Inventory.of(stock)
         done: dict[int, Filter] = {}
         orders_tried += 1
         try:
             for index in order:
-                choices = Choices(left, goals[index][0].tolerance_percent)
-                done[index] = _design_one(goals[index], choices, None)
-                for piece_pf in (pf for pieces in done[index].fitted.values() for pf in pieces):
-                    if count := left[piece_pf]:
-                        left[piece_pf] = count - 1
+                done[index], left = _design_one_from_stock(goals[index], left)
                 report(len(done), len(goals))
         except NbpfError as error:
             if error.code != "stock_too_small" or not done or orders_tried == _STOCK_ORDERS:
                 raise
             order.insert(0, order.pop(len(done)))
         else:
-            return [done[index] for index in sorted(done)]
+            return [done[index] for index in sorted(done)], left
+
+
+def _design_one_from_stock(goals: list[Goal], stock: Inventory) -> tuple[Filter, Inventory]:
+    """The filter, and what is left. The slower search that minds voltage runs only if needed."""
+    goal = goals[0]
+    for kind in (Choices, RatedChoices):
+        one = _design_one(goals, kind(stock, goal.tolerance_percent), None)
+        left = Inventory.of(stock)
+        taken = left.take(_needs(one, goal.power_w))
+        if all(taken):
+            parts = filter(None, taken)
+            on_hand = {name: tuple(islice(parts, len(pfs))) for name, pfs in one.fitted.items()}
+            return replace(one, on_hand=on_hand), left
+    raise NbpfError(
+        "stock_too_small",
+        f"{goal.band.name}: the capacitors on hand are not rated for {goal.power_w:g} W: "
+        "add some of a higher voltage, or design for less power",
+    )
+
+
+def _needs(one: Filter, power_w: float) -> list[Need]:
+    volts = least_ratings_volts(one, power_w)
+    return [
+        Need(pf, math.ceil(volts[name]))
+        for name, pieces_pf in one.fitted.items()
+        for pf in pieces_pf
+    ]
 
 
 def _design_one(goals: list[Goal], choices: Choices, series: str | None) -> Filter:
@@ -189,12 +243,16 @@ def _design_one(goals: list[Goal], choices: Choices, series: str | None) -> Filt
         )
     found, goal = next(it for it in shapes if not it[0].broken)
     standard = Choices.of_series(DEFAULT_SERIES, goal.tolerance_percent)
-    wanted_pf = best_fit(goal, found.shape, standard).pieces_pf
-    wanted = ", ".join(f"{pf:g}" for pf in sorted(wanted_pf[wanted_pf > 0]))
+    example = _as_filter(goal, best_fit(goal, found.shape, standard))
+    volts = capacitor_ratings(example, goal.power_w)
+    needs = {Need(pf, volts[name]) for name, pfs in example.fitted.items() for pf in pfs}
+    wanted = ", ".join(f"{need.pf:g}" for need in sorted(needs))
+    ratings = ", ".join(f"{need.rating_volts:g}" for need in sorted(needs))
     raise NbpfError(
         "stock_too_small",
         f"{goal.band.name}: the capacitors on hand cannot meet the limits. {missed}: "
-        f"add more, such as {wanted} pF, or design fewer bands",
+        f"add more, such as {wanted} pF (rated for {ratings} V), "
+        "or design for fewer bands or less power",
     )
 
 

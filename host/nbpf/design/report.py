@@ -10,6 +10,13 @@ from nbpf.design.equations import resonator_ohms
 from nbpf.design.figures import measure
 from nbpf.design.files import design_to_dict
 from nbpf.design.filters import Design, Filter
+from nbpf.design.places import (
+    LOW_PASS,
+    filter_places,
+    low_pass_places,
+    place_warnings,
+    unstated_warnings,
+)
 from nbpf.design.ratings import capacitor_ratings
 from nbpf.design.tolerance import monte_carlo
 
@@ -37,7 +44,18 @@ def design_report(
         }
         entry["rating_volts"] = capacitor_ratings(one, design.power_w)
         entry["yield"] = _yield(one, design, trials, advance)
+    if cautions := _stock_warnings(design):
+        document["stock_warnings"] = cautions
     return document
+
+
+def _stock_warnings(design: Design) -> list[str]:
+    boards = [(one.band.name, filter_places(one, design.power_w)) for one in design.filters]
+    boards.append((LOW_PASS, low_pass_places(design)))
+    lines = [
+        f"{name}: {text}" for name, places in boards for text in place_warnings(places, design)
+    ]
+    return [*lines, *unstated_warnings(design)]
 
 
 def coil_report(coil_reference: str, winding: Winding) -> dict[str, Any]:
@@ -57,7 +75,7 @@ def warning_lines(report: dict[str, Any]) -> list[str]:
         for holder in (entry, *entry["coils"].values())
         for warning in holder["warnings"]
     ]
-    return list(dict.fromkeys(lines))
+    return list(dict.fromkeys([*lines, *report.get("stock_warnings", ())]))
 
 
 def _yield(

@@ -10,13 +10,25 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from nbpf.design.circuit import CAPACITOR_NAMES, COIL_NAMES, Losses, Topology, Values, ladder
+from nbpf.design.circuit import (
+    CAPACITOR_NAMES,
+    COIL_NAMES,
+    Element,
+    Losses,
+    Topology,
+    Values,
+    ladder,
+)
+from nbpf.design.figures import band_points_hz
 from nbpf.design.filters import Band, Limits
+from nbpf.design.ratings import VOLTAGE_MARGIN
 from nbpf.design.series import Floats
 from nbpf.design.solver import Response, decibels, solve
+from nbpf.design.stress import phasors
 
 _C2_COLUMNS, _C1_COLUMNS, COUPLING_COLUMN = [0, 4], [1, 3], 2
 _COIL_DIGITS = 5
+_VOLTS_POINTS, _VOLTS_SLACK = 7, 1.01  # the peak may lie between the points
 _YIELD_SIGMAS = 2.4  # 99 % of a normal spread, which leaves room above the 95 % promised
 
 
@@ -32,6 +44,7 @@ class Goal:
     ports_ohms: tuple[float, float]
     tolerance_percent: float
     coil_range_uh: tuple[float, float] | None
+    power_w: float
 
 
 class Check(NamedTuple):
@@ -130,10 +143,27 @@ def _stop_hz(goal: Goal) -> list[int]:
     return sorted({*below[-1:], *above[:1], *above[-1:]})
 
 
-def _respond(goal: Goal, capacitors_pf: Floats, coils_uh: Floats, freq_hz: Floats) -> Response:
+def needed_ratings_volts(goal: Goal, capacitors_pf: Floats, tuned_hz: Floats) -> Floats:
+    """The rating that each capacitor of each candidate needs, with either end driven."""
+    elements = _ladder(goal, capacitors_pf, tuned_coils_uh(goal, capacitors_pf, tuned_hz))
+    freq_hz = band_points_hz(goal.band, _VOLTS_POINTS)
+    r_in_ohms, r_out_ohms = goal.ports_ohms
+    drives = (
+        phasors(elements, freq_hz, goal.power_w, r_in_ohms, r_out_ohms),
+        phasors(elements[::-1], freq_hz, goal.power_w, r_out_ohms, r_in_ohms),
+    )
+    volts_rms = np.abs([[drive[name].volts for name in CAPACITOR_NAMES] for drive in drives])
+    return np.asarray(VOLTAGE_MARGIN * _VOLTS_SLACK * 2**0.5 * volts_rms.max(axis=(0, -1)).T)
+
+
+def _ladder(goal: Goal, capacitors_pf: Floats, coils_uh: Floats) -> list[Element]:
     parts: dict[str, Values] = dict(zip(CAPACITOR_NAMES, capacitors_pf.T, strict=True))
     parts.update(zip(COIL_NAMES, coils_uh.T, strict=True))
-    elements = ladder(goal.topology, parts, goal.losses)
+    return ladder(goal.topology, parts, goal.losses)
+
+
+def _respond(goal: Goal, capacitors_pf: Floats, coils_uh: Floats, freq_hz: Floats) -> Response:
+    elements = _ladder(goal, capacitors_pf, coils_uh)
     return solve(elements, freq_hz, *goal.ports_ohms, goal.losses.leakage_db)
 
 

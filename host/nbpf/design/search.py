@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from nbpf.design.scoring import COUPLING_COLUMN, Check, Goal, assess, at_most
-from nbpf.design.series import SMALLEST_PF, Choices, Floats
+from nbpf.design.scoring import COUPLING_COLUMN, Check, Goal, assess, at_most, needed_ratings_volts
+from nbpf.design.series import SMALLEST_PF, Choices, Floats, RatedChoices
 
 PAIR_COST_DB = 0.1  # what each second capacitor must gain
 _MISS_COST_DB = 100.0  # far more than breaking a limit could gain
@@ -67,7 +67,7 @@ def best_fit(goal: Goal, shape: Floats, choices: Choices, seed: int = 0) -> Fitt
     kept = _best_distinct(pieces_pf, scores, 4 * _FIT_ELITE)
     for _ in range(_FIT_ROUNDS):
         parents = kept[(len(kept) * random.rand(_FIT_SAMPLES) ** 2).astype(int)]
-        varied_pf = _vary(goal, pieces_pf[parents], choices, random)
+        varied_pf = _vary(goal, pieces_pf[parents], tuned_hz[parents], choices, random)
         step = _step_sizes(random, 0.002, 0.06) * _relative_width(shape)
         retuned_hz = tuned_hz[parents] * np.exp(step * random.standard_normal(_FIT_SAMPLES))
         pieces_pf = np.concatenate([pieces_pf[kept], varied_pf])
@@ -114,18 +114,30 @@ def _first_fits(
     shapes = shape + scatter * random.rand(count, 1)
     shapes[:, 1] -= 0.03 * random.rand(count)  # a little wider, which is the safe side
     may_pair = random.rand(count, 5) < _PAIR_CHANCE
-    wanted_pf = _from_shapes(goal, shapes)[0][:, COUPLING_COLUMN]
-    coupling_pf = choices.nearest(wanted_pf, may_pair[:, COUPLING_COLUMN]).sum(axis=1)
-    shapes[:, 0] -= np.log(coupling_pf / wanted_pf)
+    wanted_pf, tuned_hz = _from_shapes(goal, shapes)
+    rounded_pf = _nearest(goal, choices, wanted_pf, tuned_hz, may_pair).sum(axis=2)
+    shapes[:, 0] -= np.log((rounded_pf / wanted_pf)[:, COUPLING_COLUMN])
     capacitors_pf, tuned_hz = _from_shapes(goal, shapes)
-    return _mirror(goal, choices.nearest(capacitors_pf, may_pair), choices, random), tuned_hz
+    pieces_pf = _nearest(goal, choices, capacitors_pf, tuned_hz, may_pair)
+    return _mirror(goal, pieces_pf, choices, random), tuned_hz
 
 
-def _vary(goal: Goal, pieces_pf: Floats, choices: Choices, random: np.random.RandomState) -> Floats:
+def _nearest(
+    goal: Goal, choices: Choices, wanted_pf: Floats, tuned_hz: Floats, may_pair: NDArray[np.bool_]
+) -> Floats:
+    if isinstance(choices, RatedChoices):
+        needed_volts = needed_ratings_volts(goal, wanted_pf, tuned_hz)
+        return choices.nearest_rated(wanted_pf, may_pair, needed_volts)
+    return choices.nearest(wanted_pf, may_pair)
+
+
+def _vary(
+    goal: Goal, pieces_pf: Floats, tuned_hz: Floats, choices: Choices, random: np.random.RandomState
+) -> Floats:
     places = pieces_pf.shape[:2]
     steps = _step_sizes(random, 0.003, 0.1)[:, np.newaxis] * random.standard_normal(places)
     may_pair = (pieces_pf[..., 1] > 0) ^ (random.rand(*places) < _SWAP_PAIRING_CHANCE)
-    moved_pf = choices.nearest(pieces_pf.sum(axis=2) * np.exp(steps), may_pair)
+    moved_pf = _nearest(goal, choices, pieces_pf.sum(axis=2) * np.exp(steps), tuned_hz, may_pair)
     varied_pf = np.where(random.rand(*places, 1) < _MOVE_CHANCE, moved_pf, pieces_pf)
     return _mirror(goal, varied_pf, choices, random)
 
@@ -148,7 +160,12 @@ def _judge(
     goal: Goal, choices: Choices, pieces_pf: Floats, tuned_hz: Floats, points: int
 ) -> tuple[Floats, list[Check]]:
     attenuation_db, checks = assess(goal, pieces_pf.sum(axis=2), tuned_hz, points)
-    checks.append(at_most("stock", choices.shortfall(pieces_pf), 0, weight=0.1))
+    if isinstance(choices, RatedChoices):
+        needed_volts = needed_ratings_volts(goal, pieces_pf.sum(axis=2), tuned_hz)
+        lacking = choices.rated_shortfall(pieces_pf, needed_volts)
+    else:
+        lacking = choices.shortfall(pieces_pf)
+    checks.append(at_most("stock", lacking, 0, weight=0.1))
     pairs = (pieces_pf[..., 1] > 0).sum(axis=1)
     return _score_db(attenuation_db, checks) - PAIR_COST_DB * pairs, checks
 

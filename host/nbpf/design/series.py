@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.typing import NDArray
 
+from nbpf.design.inventory import Inventory
 from nbpf_core.bands import quoted
 from nbpf_core.errors import NbpfError
 
@@ -90,6 +91,56 @@ class Choices:
         used = (pieces_pf[:, :, np.newaxis] == pieces_pf[:, np.newaxis, :]).sum(axis=2)
         held = self._counts[np.searchsorted(self._values_pf, pieces_pf)]
         return np.asarray((np.maximum(used - held, 0) / used * (pieces_pf > 0)).sum(axis=1))
+
+
+class RatedChoices(Choices):
+    """Parts on hand, where each place may have only those rated for its voltage."""
+
+    def __init__(self, stock: Inventory, tolerance_percent: float) -> None:
+        super().__init__(stock, tolerance_percent)
+        self.scarce = True
+        self._stock, self._tolerance_percent = stock, tolerance_percent
+        self._ratings = np.unique([np.inf, *(part.most_volts for part, _ in stock.lots())])
+        self._rated: dict[float, Choices | None] = {}
+
+    def nearest_rated(
+        self, wanted_pf: Floats, may_pair: NDArray[np.bool_], needed_volts: Floats
+    ) -> Floats:
+        """As `nearest`. Where nothing has the rating, the choice is left to count as lacking."""
+        pieces_pf = self.nearest(wanted_pf, may_pair)
+        needed_volts = self._next_rating(needed_volts)
+        for volts in np.unique(needed_volts):
+            if rated := self._rated_for(volts):
+                here = needed_volts == volts
+                pieces_pf[here] = rated.nearest(wanted_pf[here], may_pair[here])
+        return pieces_pf
+
+    def rated_shortfall(self, pieces_pf: Floats, needed_volts: Floats) -> Floats:
+        """For each row of pieces, how many cannot have a part of their own with the rating."""
+        pieces_pf = pieces_pf.reshape(len(pieces_pf), -1)
+        needed_volts = self._next_rating(needed_volts).repeat(2, axis=1)
+        held = np.zeros_like(pieces_pf)
+        for volts in np.unique(needed_volts):
+            if rated := self._rated_for(volts):
+                here = needed_volts == volts
+                index = _nearest_index(rated._values_pf, pieces_pf[here])
+                held[here] = np.where(
+                    rated._values_pf[index] == pieces_pf[here], rated._counts[index], 0
+                )
+        # A piece competes with those of its value that need as high a rating, or a higher one.
+        rivals = pieces_pf[:, :, np.newaxis] == pieces_pf[:, np.newaxis, :]
+        rivals &= needed_volts[:, :, np.newaxis] <= needed_volts[:, np.newaxis, :]
+        used = rivals.sum(axis=2)
+        return np.asarray((np.maximum(used - held, 0) / used * (pieces_pf > 0)).sum(axis=1))
+
+    def _next_rating(self, volts: Floats) -> Floats:
+        return np.take(self._ratings, np.searchsorted(self._ratings, volts), mode="clip")
+
+    def _rated_for(self, volts: float) -> Choices | None:
+        if volts not in self._rated:
+            rated = self._stock.rated_for(volts)
+            self._rated[volts] = Choices(rated, self._tolerance_percent) if rated else None
+        return self._rated[volts]
 
 
 def _nearest_index(ascending: Floats, wanted: Floats) -> NDArray[np.intp]:

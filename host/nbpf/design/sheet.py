@@ -13,6 +13,13 @@ from markupsafe import Markup
 from nbpf.design import coils, figures, lowpass, plots, ratings, schematic, shopping, tolerance
 from nbpf.design.circuit import PORT_OHMS, Losses, reference
 from nbpf.design.filters import Band, Design, Filter
+from nbpf.design.places import (
+    Place,
+    filter_places,
+    low_pass_places,
+    place_warnings,
+    unstated_warnings,
+)
 from nbpf.design.stress import Stress, stress
 from nbpf.design.values import format_hz, format_pf, format_uh
 from nbpf_core import __version__
@@ -28,6 +35,7 @@ class _Capacitor(NamedTuple):
     pieces_pf: tuple[float, ...]
     rating_volts: int
     stress: Stress
+    places: list[Place]
 
 
 def build_sheet(design: Design) -> str:
@@ -47,6 +55,7 @@ def build_sheet(design: Design) -> str:
         overlay=_overlay(design, "overlay", through_low_pass=False) if len(pages) > 1 else None,
         matrices=_rejection_matrices(design),
         low_pass=_low_pass_page(design),
+        to_check=list(unstated_warnings(design)),
         purchases=shopping.shopping_list(design),
         models=_loss_models(design),
         trials=_TRIALS,
@@ -72,7 +81,8 @@ def _filter_page(each: Filter, design: Design, page_id: str) -> dict[str, Any]:
         reference(name, each.topology): winding
         for name, winding in coils.wind(each, design.power_w).items()
     }
-    warnings = _warnings(each.warnings, windings)
+    places = filter_places(each, design.power_w)
+    warnings = _warnings([*each.warnings, *place_warnings(places, design)], windings)
     with plots.new_figure(_plot_inches(warnings)) as figure:
         plots.draw_filter(figure, each, design.limits, (spread, with_exact_coils))
         plot = plots.render(figure, "svg").decode()
@@ -85,11 +95,20 @@ def _filter_page(each: Filter, design: Design, page_id: str) -> dict[str, Any]:
         "plot": _inline(plot, f"{page_id}p", "Response, loss and return loss"),
         "windings": windings,
         "capacitors": {
-            reference(name, each.topology): _Capacitor(each.pieces_pf(name), volts, stresses[name])
+            reference(name, each.topology): _Capacitor(
+                each.pieces_pf(name),
+                volts,
+                stresses[name],
+                _at(places, reference(name, each.topology)),
+            )
             for name, volts in ratings.capacitor_ratings(each, design.power_w).items()
         },
         "warnings": warnings,
     }
+
+
+def _at(places: list[Place], part_reference: str) -> list[Place]:
+    return [place for place in places if place.reference == part_reference]
 
 
 def _plot_inches(warnings: list[str]) -> float:
@@ -102,11 +121,12 @@ def _low_pass_page(design: Design) -> dict[str, Any]:
     circuit = lowpass.low_pass(design.filters[0].losses)
     stresses = circuit.stress(design.power_w)
     windings, volts = circuit.windings(design.power_w), circuit.ratings_volts(design.power_w)
+    places = low_pass_places(design)
     capacitors, symbols = {}, []
     for name, kind, value in circuit.parts:
         is_coil = kind == "L"
         if not is_coil:
-            capacitors[name] = _Capacitor((value,), volts[name], stresses[name])
+            capacitors[name] = _Capacitor((value,), volts[name], stresses[name], _at(places, name))
         text = format_uh(value) if is_coil else format_pf(value)
         symbols.append(schematic.Symbol(name, is_coil, is_coil, (text,)))
     drawing = schematic.ladder_schematic(symbols, PORT_OHMS, PORT_OHMS)
@@ -118,7 +138,9 @@ def _low_pass_page(design: Design) -> dict[str, Any]:
         "plot": _overlay(design, "lpp", through_low_pass=True),
         "windings": windings,
         "capacitors": capacitors,
-        "warnings": _warnings(_low_pass_misfits(design), windings),
+        "warnings": _warnings(
+            [*_low_pass_misfits(design), *place_warnings(places, design)], windings
+        ),
     }
 
 

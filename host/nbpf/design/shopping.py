@@ -5,26 +5,19 @@ import io
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
 
-from nbpf.design.circuit import CAPACITOR_NAMES, reference
+from nbpf.design.circuit import reference
 from nbpf.design.coils import Winding, wind
 from nbpf.design.cores import WIRE_MM
 from nbpf.design.filters import Design
+from nbpf.design.inventory import Capacitor
 from nbpf.design.lowpass import low_pass
-from nbpf.design.ratings import capacitor_ratings
+from nbpf.design.places import LOW_PASS, Place, bank_places
 from nbpf.design.values import format_pf
 
 RELAYS_PER_FILTER = 2
-_LOW_PASS = "low-pass"
 
 _Use = tuple[str, str]  # the band or the low-pass, and the part's name on its board
-
-
-class _Capacitor(NamedTuple):
-    use: _Use
-    size_pf: float
-    rating_volts: int
 
 
 @dataclass(frozen=True)
@@ -50,24 +43,10 @@ def parts_csv(design: Design) -> str:
     writer = csv.writer(sheet)
     writer.writerow(["Part", "Value", "Quantity", "Unit", "Details", "Used in"])
     for item in shopping_list(design):
-        used_in = _as_text(", ".join(item.used_in))
-        writer.writerow([item.kind, item.value, item.quantity, item.unit, item.details, used_in])
+        details, used_in = _as_text(item.details), _as_text(", ".join(item.used_in))
+        writer.writerow([item.kind, item.value, item.quantity, item.unit, details, used_in])
     text = sheet.getvalue()
     return text if text.isascii() else "\ufeff" + text  # without the mark, Excel assumes ANSI
-
-
-def _each_capacitor(design: Design) -> Iterator[_Capacitor]:
-    for one in design.filters:
-        volts = capacitor_ratings(one, design.power_w)
-        for name in CAPACITOR_NAMES:
-            use = one.band.name, reference(name, one.topology)
-            for piece_pf in one.pieces_pf(name):
-                yield _Capacitor(use, piece_pf, volts[name])
-    circuit = low_pass(design.filters[0].losses)
-    volts = circuit.ratings_volts(design.power_w)
-    for name, kind, value in circuit.parts:
-        if kind == "C":
-            yield _Capacitor((_LOW_PASS, name), value, volts[name])
 
 
 def _each_winding(design: Design) -> Iterator[tuple[_Use, Winding]]:
@@ -75,19 +54,27 @@ def _each_winding(design: Design) -> Iterator[tuple[_Use, Winding]]:
         for name, winding in wind(one, design.power_w).items():
             yield (one.band.name, reference(name, one.topology)), winding
     for name, winding in low_pass(design.filters[0].losses).windings(design.power_w).items():
-        yield (_LOW_PASS, name), winding
+        yield (LOW_PASS, name), winding
 
 
 def _capacitors(design: Design) -> list[Item]:
-    """One item for each value as it is printed, at the highest rating that any place needs."""
-    by_value: dict[str, list[_Capacitor]] = defaultdict(list)
-    for capacitor in _each_capacitor(design):
-        by_value[format_pf(capacitor.size_pf)].append(capacitor)
+    """One item for each value as it is printed, at the highest rating that any place needs.
+
+    Parts on hand are kept apart from those to buy, and described only as their list did.
+    """
+    groups: dict[tuple[str, Capacitor | None], list[Place]] = defaultdict(list)
+    for place in bank_places(design):
+        fit_for_use = place.on_hand and place.on_hand.most_volts >= place.rating_volts
+        groups[format_pf(place.pf), place.on_hand if fit_for_use else None].append(place)
     grade = f"{design.tolerance_percent:g} % " if design.tolerance_percent else ""
     items = []
-    for value, alike in sorted(by_value.items(), key=lambda entry: entry[1][0].size_pf):
-        details = f"{max(each.rating_volts for each in alike)} V {grade}C0G or silver mica"
-        items.append(_counted("Capacitor", value, details, [each.use for each in alike]))
+    for (value, own), alike in sorted(groups.items(), key=lambda entry: entry[1][0].pf):
+        volts = f"{max(place.rating_volts for place in alike):g} V"
+        details = f"{volts} {grade}C0G or silver mica"
+        if own:
+            details = f"on hand: {own.description}" + ("" if own.volts else f", needs {volts}")
+        uses = [(place.board, place.reference) for place in alike]
+        items.append(_counted("Capacitor", value, details, uses))
     return items
 
 

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 from nbpf.design.values import parse_capacitance_pf, parse_number
 from nbpf_core.bands import quoted
@@ -17,17 +18,17 @@ _WITH_UNIT = re.compile(
 )
 _CAPACITOR_WORDS = (
     r"\b(?:caps?|capacitors?|kondensator(?:en)?|condensateurs?|c[0o]g|np[0o]|mica|ceramic"
-    r"|polystyrene|mlcc)\b"
-)
-_DESCRIPTION = re.compile(
-    _CAPACITOR_WORDS + r"|\b(?:silver(?:ed)?|disc|smd|sm)\b|[()]"
-    r"|(?<![^ (])(?:\u00b1|\+/-)?[0-9.]+ ?(?:k?v(?:dc)?\b|%)"
+    r"|polystyrene|styroflex|polypropylene|mlcc)\b"
 )
 _UNSUITABLE = re.compile(r"\b(?:trimmers?|variable|electrolytics?|elkos?|tantalum)\b")
 _OTHER_WORDS = re.compile(
     r"\b(?:resistor|res|widerstand|widerstande|inductor|ind|coil|choke|spule|core|toroid|ferrite"
-    r"|wire|relay|relais|diode|led|transistor|ic|crystal|connector|switch|fuse|pcb|total|sum)e?s?\b"
+    r"|wire(?![- ](?:ended|ends|leads?|leaded))|relay|relais|diode|led|transistor|ic"
+    r"|crystal|connector|switch|fuse|pcb|total|sum)e?s?\b"
 )
+# Other parts whose values look like capacitances: a 470n coil, a 1N34 diode, a 4P switch.
+_WITH_N_OR_U = re.compile(r"\b(?:inductor|ind|coil|choke|spule|diode|transistor)s?\b")
+_WITH_P = re.compile(r"\b(?:connector|switch|relay|relais)e?s?\b")
 _OTHER_VALUE = re.compile(
     r"[0-9.,]* ?(?:[num]?h|[km]? ?(?:ohms?|\u03c9)|[km]hz|awg)\b.*"  # 4.7 uH, 50 ohm
     r"|[0-9.,]+ ?r[0-9]*|[0-9]+[km][0-9]+|[0-9]+[nu][0-9]+h"  # 4R7, 1k5, 4u7H
@@ -50,6 +51,7 @@ _EXPONENT = re.compile(r"[0-9][.,]?[0-9]{0,15}e\+?0?[0-8]")
 _PLENTY = ("", "many", "lots", "plenty", "unlimited", "any")
 
 
+@lru_cache(maxsize=1024)  # each cell is asked many questions
 def plain(cell: str) -> str:
     """Lower case, with no accents, one kind of space, and u for either mu."""
     letters = unicodedata.normalize("NFD", cell.casefold().replace("\u03bc", "u"))
@@ -84,6 +86,31 @@ def names_other_parts(text: str) -> bool:
     return is_other or names_unsuitable(text)
 
 
+def could_be_value_of(text: str, value: str) -> bool:
+    """True if `text` names another kind of part, and such a part could have this `value`."""
+    if not names_other_parts(text):
+        return False
+    written = _WITH_UNIT.search(plain(value))
+    if not written:
+        return True
+    rivals = _WITH_P if "p" in written[0] else _WITH_N_OR_U
+    if "p" in written[0] and not re.fullmatch("[1-9] ?p|[1-6][0-9] ?p", written[0]):
+        return False  # too many poles or pins
+    return "f" not in written[0] and bool(rivals.search(plain(text)))
+
+
+def starts_with_digit(cell: str) -> bool:
+    return bool(re.match(r"[-+.,]?[0-9]", cell))
+
+
+def is_number(cell: str) -> bool:
+    return bool(re.fullmatch(r"[-+0-9.,]+|none", cell))
+
+
+def is_plenty(cell: str) -> bool:
+    return plain(cell) in _PLENTY
+
+
 def is_other_value(cell: str) -> bool:
     words = plain(cell)
     return bool(_OTHER_VALUE.fullmatch(words)) and not _DATE.fullmatch(words)
@@ -113,9 +140,11 @@ def read_count(cell: str) -> int | None:
     )
 
 
-def read_capacitance_pf(cell: str, unit: str | None) -> float:
-    """`unit` is what the list says about bare numbers. With none, pF is taken where it is safe."""
-    value = _DESCRIPTION.sub(" ", plain(cell)).strip(" ,") or cell
+def read_capacitance_pf(cell: str, value: str, unit: str | None) -> float:
+    """`value` is `cell` without its description.
+
+    `unit` is what the list says about bare numbers. With none, pF is taken where it is safe.
+    """
     if _DATE.fullmatch(value):
         raise _ambiguous(cell, "looks like a date made by a spreadsheet: retype it, as in 4.7 pF")
     if re.match("0[0-9]", value):
