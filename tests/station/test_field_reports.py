@@ -125,7 +125,7 @@ async def test_the_question_that_swaps_vfos_is_not_asked_in_simplex_or_in_transm
         await station.expect(keyed=True)
         rig.heard.clear()
         await asyncio.sleep(1.2)
-        assert set(rig.heard) <= {"+f", "+s", "+t"}
+        assert set(rig.heard) <= {"+f", "+v", "+s", "+t"}
 
 
 @in_event_loop

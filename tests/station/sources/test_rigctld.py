@@ -284,6 +284,18 @@ async def test_selecting_an_icoms_sub_receiver_leaves_the_transmitter_on_main():
         await source.reading(*SIMPLEX)
 
 
+@in_event_loop
+async def test_an_icoms_swap_to_transmit_is_not_believed_while_hamlib_repeats_an_old_ptt():
+    radio = {"capabilities": hamlib(3073, "IC-7300"), "split": 1, "swaps_vfos": True}
+    async with scripted("cache_ms=5000", **radio) as (daemon, source):
+        await source.reading(*SPLIT)
+        daemon.set(ptt=1, replies={"t": "get_ptt:\nPTT: 0\nRPRT 0\n"})
+        await source.several()
+        daemon.replies.clear()
+        await source.reading(M40, M20, True)
+        assert set(source.readings) == {SPLIT, (M40, M20, True)}
+
+
 BLIND_SPOTS = {
     "PTT read back from a wire": (
         hamlib(2031, "TS-590S", "Hamlib 4.7.2", PTT_type="Serial port (CTS/RTS)"),

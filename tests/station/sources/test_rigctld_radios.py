@@ -28,9 +28,9 @@ async def behind_rigctld(radio, folder, *options):
         Cable(folder, radio).plug_in() as cable,
         Daemon(program, "-r", cable.port, *quick, *options, model=radio.model).start() as daemon,
     ):
-        daemon.do("\\set_cache 0")
+        daemon.ask("\\get_cache")  # answered once the radio is open
         radio.changes.clear()  # what Hamlib does as it starts is not nbpf's doing
-        async with following(f"{daemon.url}?poll_ms=5") as source:
+        async with following(f"{daemon.url}?poll_ms=5&cache_ms=0") as source:
             yield source
 
 

@@ -43,6 +43,7 @@ class Model:
     reads_ptt: bool = True
     reads_split: bool = True
     is_text_yaesu: bool = False
+    swaps_to_transmit: bool = False  # in split, the VFO that transmits is "selected" while keyed
     split_means_sub: bool = False  # the transmitter is on Sub in split, whichever is selected
     # How to read VFO A while B is selected. Hamlib's `i` mostly reads B regardless.
     vfo_a_read: VfoARead = "i"
@@ -68,6 +69,7 @@ def model_from(capabilities: dict[str, str]) -> Model:
         reads_ptt=capabilities.get("Can get PTT") == "Y" and not reads_own_wire,
         reads_split=capabilities.get("Can get Split VFO") == "Y",
         is_text_yaesu=name in _YAESU,
+        swaps_to_transmit=is_ci_v,
         split_means_sub=is_ci_v or name == "TS-990S",
         vfo_a_read=vfo_a_read or _vfo_a_read(name, is_ci_v, capabilities),
         split_on_b_read=split_on_b_read,

@@ -38,6 +38,7 @@ from nbpf.station.sources.url import FollowUrl
 DEFAULT_PORT = 4532
 POLL_MS = 40
 SPLIT_REFRESH_S = 1.0
+HAMLIB_CACHE_MS = 1000  # for how long it may repeat an old PTT; 500 before 4.6
 QSY_HZ = 100_000  # a jump of the receiver this large is not just the tuning knob
 
 _SECOND_VFOS = ("VFOB", "Sub")
@@ -129,6 +130,7 @@ class _Poller:
         self._split: bool | None = None  # None: unknown, so the next frequency cannot count
         self._keyed = False
         self._tx_due_at_s = 0.0
+        self._swap_proven_at_s: float | None = None
 
     async def poll(self, last: Reading) -> Reading:
         self._keyed = last.transmitting
@@ -164,10 +166,15 @@ class _Poller:
             return None
         if not rx_hz:
             raise RadioSilentError(self._name, "no frequency")
-        if not self._split:
-            return rx_hz, rx_hz
+        return await self._split_frequencies(last, rx_hz) if self._split else (rx_hz, rx_hz)
+
+    async def _split_frequencies(
+        self, last: Reading, rx_hz: int
+    ) -> tuple[int | None, int | None] | None:
         if self._on_air():  # Hamlib's PTT is cached, and some radios have none
             self._tx_due_at_s = 0.0
+            return last.tx_hz, last.rx_hz
+        if time.monotonic() < (self._swap_proven_at_s or 0):
             return last.tx_hz, last.rx_hz
         # Rarely: to answer, Hamlib has to swap the VFOs of some radios and swap them back.
         jumped = abs(rx_hz - (last.rx_hz or 0)) >= QSY_HZ
@@ -185,9 +192,19 @@ class _Poller:
                 f"{self._name} is in split but gave no transmit frequency: "
                 "if it never does, add ?split_freq=off to the URL",
             )
+        if self._swap_proven_at_s is None and self._may_be_key_down(last, tx_hz):
+            cache_ms = HAMLIB_CACHE_MS if self._cache_ms is None else self._cache_ms
+            self._swap_proven_at_s = time.monotonic() + cache_ms / 1000
+            return last.tx_hz, last.rx_hz
+        self._swap_proven_at_s = None
         self._note_limit(_NO_SPLIT_FREQ, tx_hz is None)
         self._tx_due_at_s = time.monotonic() + SPLIT_REFRESH_S
         return tx_hz or rx_hz, rx_hz
+
+    def _may_be_key_down(self, last: Reading, tx_hz: int | None) -> bool:
+        """Swapped VFOs may be the operator's doing, or a key-down that Hamlib has yet to tell."""
+        is_swap = region(tx_hz) == region(last.rx_hz) != region(last.tx_hz)
+        return is_swap and self._model.swaps_to_transmit
 
     async def _learn_model(self) -> None:
         self._model = model_from(await self._link.read_capabilities())
@@ -224,7 +241,7 @@ class _Poller:
         await self._read_ptt()
         steady = (self._vfo, self._split) == before and not (split and (was_keyed or self._keyed))
         if not steady:
-            self._tx_due_at_s = 0.0
+            self._tx_due_at_s, self._swap_proven_at_s = 0.0, None
         return steady
 
     async def _read_vfo(self) -> None:
