@@ -102,6 +102,35 @@ N1MM = [
 ]
 N1MM_WORDS = _words("<!DOCTYPE a>~<![CDATA[~]]>~&#0;~&#xd800;~&amp;~<IsSplit>1</IsSplit>~<Freq/>")
 
+_HAMLIB = (
+    b"0\nget_freq:\nFrequency: 7010000\nRPRT 0\ndump_caps:\nCaps dump for model: %b\n"
+    b"Model name:\t%b\nCan get VFO:\tY\nCan get PTT:\tY\nCan get Split VFO:\tY\nRPRT 0\n"
+)
+
+
+def _rigctld(opening, split, tx):
+    look = b"VFO: VFOB\nRPRT 0\n" + split + b"RPRT 0\nPTT: 0\nRPRT 0\n"
+    return opening + look + b"Frequency: 7010000\nRPRT 0\n" + look + tx + b"RPRT 0\n" + look
+
+
+RIGCTLD = [
+    _rigctld(_HAMLIB % (b"2031", b"TS-590S"), b"Split: 1\n", b"Reply: FA00014074000;\0"),
+    _rigctld(_HAMLIB % (b"1042", b"FTDX-10"), b"Reply: ST1;\n", b"Reply: FA014074000;\n"),
+    _rigctld(b"ChkVFO: 0\nFrequency: 1.0\nRPRT 0\nRPRT 0\n", b"Split: 1\n", b"TX VFO: 14074000\n"),
+    b"CHKVFO 0\n" + b"14074000\nVFO\n0\nVFOA\nRPRT 1\n" * 2,
+]
+RIGCTLD_WORDS = _words("RPRT -11\n~RPRT -5\n~Sub~MEM~PTT: 1~Hamlib version: 4\n~3078~Split: 17")
+
+_TCI = b"trx_count:2;vfo:0,0,14074000;vfo:0,1,7030000;split_enable:0,false;trx:0,false;ready;"
+TCI = [
+    _TCI + b"trx:0,true;tx_frequency:14074000;trx:0,false;vfo:0,0,7074000;",
+    _TCI + b"vfo:1,0,21074000;tx_frequency:21074000;xit_offset:1,-200;xit_enable:1,true;",
+]
+TCI_WORDS = _words("split_enable:0,true;~tune:1,true;~stop;~tx_frequency:1;~-99999~.5")
+
+OTRSP = [b"AUX105\r?AUX1\r", b"AUX15\rBAND114.0\rAUX13\rTX2\r?NAME\r"]
+OTRSP_WORDS = _words("BAND1~AUX1~?~\r~3.5~99999")
+
 WSJTX = [
     wsjtx.HEARTBEAT + GAP + wsjtx.status(),
     wsjtx.status(keyed=True) + GAP + wsjtx.message(6),

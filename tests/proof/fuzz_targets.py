@@ -1,5 +1,6 @@
 """Our parsers as functions of bytes. Each returns, or has found a fault; none opens a socket."""
 
+import asyncio
 import contextlib
 import functools
 import json
@@ -7,6 +8,7 @@ import math
 import warnings
 from collections.abc import Callable
 from ipaddress import ip_address
+from types import SimpleNamespace
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +16,9 @@ import numpy as np
 from nbpf.design.stock import read_stock
 from nbpf.measure.reading import read_sweep
 from nbpf.profiles import load_profile, to_toml
-from nbpf.station.sources import Outage, source_for
+from nbpf.station.sources import Outage, Reading, otrsp, rigctld, source_for, tci
+from nbpf.station.sources.base import OutageError
+from nbpf.station.sources.rigctld_link import Link, PlainOnlyError
 from nbpf.station.sources.senders import Senders
 from nbpf.station.sources.udp import Datagram
 from nbpf.station.station_file import load_station
@@ -132,6 +136,52 @@ def datagrams(url, data, _folder):
     return not all(isinstance(news, Outage) for news in told)
 
 
+def _check_reading(reading):
+    assert all(hz is None or 0 < hz <= MAX_FREQ_HZ for hz in (reading.tx_hz, reading.rx_hz))
+
+
+def rigctld_answers(data, _folder):
+    """Polls until the answers run out: first as labelled ones, then as plain ones."""
+    readings, messages = [Reading(None, None, False)], []
+
+    async def poll(plain):
+        reader = asyncio.StreamReader()
+        reader.feed_data(data)
+        reader.feed_eof()
+        link = Link("source", reader, SimpleNamespace(write=len), plain)
+        poller = rigctld._Poller("source", link, True, None, lambda: False)
+        try:
+            await link.learn_vfo_mode()
+            while True:
+                readings.append(await poller.poll(readings[-1]))
+                _check_reading(readings[-1])
+        except OutageError as error:
+            messages.append(error.outage.message)
+
+    with contextlib.suppress(ConnectionResetError):
+        try:
+            asyncio.run(poll(plain=False))
+        except PlainOnlyError:
+            asyncio.run(poll(plain=True))
+    assert all(message.isprintable() for message in messages)
+    return readings[-1].tx_hz is not None
+
+
+def tci_messages(data, _folder):
+    radio, reading = tci._Radio(None, was_keyed=False), None
+    for command in data.decode("utf-8", "replace").split(";"):
+        radio.feed(f"{command};", radio.reading)
+        if reading := radio.reading():
+            _check_reading(reading)
+    return reading is not None
+
+
+def otrsp_lines(data, _folder):
+    heard = otrsp._Heard()
+    assert heard.feed(data).isascii()
+    return isinstance(source_for("otrsp://COM7")._news(heard), Reading)
+
+
 def sweep_file(name, data, folder):
     sweep = _read(read_sweep, folder / name, data)
     if sweep is None:
@@ -202,6 +252,9 @@ TARGETS = {
         seeds.N1MM_WORDS,
         rb"(?<=>)(?=<)|(?<=%b)" % GAP,
     ),
+    "rigctld": Target(rigctld_answers, seeds.RIGCTLD, seeds.RIGCTLD_WORDS),
+    "tci": Target(tci_messages, seeds.TCI, seeds.TCI_WORDS, rb"(?<=;)"),
+    "otrsp": Target(otrsp_lines, seeds.OTRSP, seeds.OTRSP_WORDS, rb"(?<=\r)"),
     "wsjtx": Target(
         functools.partial(datagrams, "wsjtx://127.0.0.1"),
         seeds.WSJTX,
