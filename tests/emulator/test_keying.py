@@ -53,10 +53,11 @@ def test_key_out_outlasts_the_key_line_by_its_tail(direct):
 
 
 def test_a_radio_that_answers_its_own_ptt_is_keyed_after_the_amplifier_and_unkeys(routed):
+    start_us = routed.now_us
     start_an_over(routed)
     routed.foot_switch(False)
     routed.run_ms(60)
-    edges = routed.edges_on([KEY_OUT, PTT_OUT])[2:]
+    edges = routed.edges_on([KEY_OUT, PTT_OUT], start_us)
     assert [edge[1:] for edge in edges] == [(KEY_OUT, 1), (PTT_OUT, 1), (PTT_OUT, 0), (KEY_OUT, 0)]
     assert edges[1].time_us - edges[0].time_us >= KEY_OUT_LEAD_US
     assert edges[3].time_us - edges[2].time_us >= KEY_OUT_TAIL_US
