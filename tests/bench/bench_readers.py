@@ -13,12 +13,15 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
+from nbpf.design.files import read_design
+from nbpf.design.stock import read_stock
 from nbpf.measure.reading import read_sweep
 from nbpf.profiles import load_profile
 from nbpf.station.coordinator_ledger import Ledger
 from nbpf.station.station_file import load_station
 from nbpf.textfiles import read_toml
 from nbpf_core.errors import NbpfError
+from tests.design.stock import workbooks
 
 TARGET_REFUSAL_S, TARGET_MB = 1.0, 300
 TARGET_GROWTH = 10
@@ -90,7 +93,71 @@ def ragged_table(columns, rows):
     )
 
 
+def parts_rows(count):
+    return [["Value", "Qty", "Type"], *([f"{n % 900 + 1}p", n, "C0G"] for n in range(count))]
+
+
+def parts_text(count):
+    return "".join(",".join(map(str, row)) + "\n" for row in parts_rows(count))
+
+
+def parts_xlsx(count):
+    return workbooks.xlsx({"A": workbooks.xlsx_rows(parts_rows(count))})
+
+
+def parts_ods(count):
+    return workbooks.ods("".join(workbooks.ods_row(*map(str, row)) for row in parts_rows(count)))
+
+
+def parts_under_a_remark(count):
+    return "Value,Qty,Notes\n" + "a 1 " * count + "long remark\n" + "47p,1\n" * count
+
+
+def parts_with_a_note(chars):
+    return "Value,Qty,Description\n47p,1," + "1" * chars
+
+
+def many_values():
+    return "".join(f"{n}p\n" for n in range(1, 36_000))
+
+
+def many_elements():
+    return workbooks.xlsx({"A": "<row>" + '<c r="A1"/>' * 400_000 + "</row>"})
+
+
+def design_with_keys(count):
+    document = json.loads((Path(__file__).parents[1] / "design/samples/design-1.json").read_text())
+    return json.dumps(document | {f"key{n}": [n] for n in range(count)})
+
+
+def open_design(path):
+    return read_design(path, warn=len)
+
+
 CASES = [
+    Grows("parts, rows", read_stock, "a.csv", parts_text, 1_500),
+    Grows("parts, a long remark", read_stock, "a.csv", parts_under_a_remark, 1_500),
+    Grows("parts, a long cell", read_stock, "a.csv", parts_with_a_note, 12_000),
+    Grows("parts, .xlsx rows", read_stock, "a.xlsx", parts_xlsx, 490),
+    Grows("parts, .ods rows", read_stock, "a.ods", parts_ods, 490),
+    Refused("parts, 20 MB", read_stock, "a.csv", lambda: "47,1\n" * 4_000_000, "bytes"),
+    Refused(
+        "parts, wide", read_stock, "a.csv", lambda: "c," * 10_000 + "\n1p,1" * 10_000, "columns"
+    ),
+    Refused("parts, many values", read_stock, "a.csv", many_values, "values"),
+    Refused("parts, zip bomb", read_stock, "a.xlsx", lambda: workbooks.zip_bomb(400), "unpacked"),
+    Refused("parts, a far cell", read_stock, "a.xlsx", workbooks.far_corner, "rows"),
+    Refused("parts, many elements", read_stock, "a.xlsx", many_elements, "elements"),
+    Grows("design, unknown keys", open_design, "a.json", design_with_keys, 8_000),
+    Refused("design, 20 MB", open_design, "a.json", lambda: " " * 20_000_000, "bytes"),
+    Refused("design, brackets", open_design, "a.json", lambda: "[" * 1_999_000, "a.json"),
+    Refused(
+        "design, filters",
+        open_design,
+        "a.json",
+        lambda: json.dumps({"filters": [{}] * 490_000}),
+        "32 filters",
+    ),
     Grows("TOML, dotted keys", read_toml, "a.toml", toml_keys, 120),
     Grows("TOML, a string", read_toml, "a.toml", lambda n: "a = '" + "a." * n + "'", 45_000),
     Grows("station, comments", load_station, "a.toml", commented_station, 6_000),

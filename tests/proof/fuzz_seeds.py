@@ -3,6 +3,7 @@
 from nbpf_core.storage import to_json
 from tests.core.cat import models, radios, scenarios
 from tests.core.rig import settings_with
+from tests.design.stock import workbooks
 from tests.peers import REPO
 from tests.station.sources import wsjtx_messages as wsjtx
 
@@ -171,5 +172,24 @@ PARTS = [
     b'Type;Wert;Unit;Qty\nmica;4,7;pF;"1 000"\nresistor;50;ohm;3\n',
     b"Capacitors (nF)\n1.5 x4\n100 pF 500V\n# Resistors\n4k7 3\n",
     b'| Part | Count |\n|---|---|\n| 33p C0G 5% | ="2 pcs" |\n',
+    b"Value,Qty in box,Voltage (kV),Type,Notes\n47p,3,1.5,NP0,only 50V\n2n7,1,6V3,Y5V disc,\n",
+    b"Mica 300 V\n100p,3\n# no trimmers\nX7R\n10n,5\n",
 ]
-PARTS_WORDS = _TEXT_WORDS + _words("pF~uF~F~none~104~trimmer~2024-01-02~Notes~1,500")
+PARTS_WORDS = _TEXT_WORDS + _words("pF~uF~F~none~104~trimmer~2024-01-02~Notes~1,500~X7R~not ~kV")
+
+WORKBOOKS = [
+    workbooks.xlsx_rows([["Value", "Qty", "Type"], [4.7, 3, "C0G"], ["2n2", 1, "X7R"]]).encode(),
+    b'<row r="2"><c r="B2" t="str"><f>A1</f><v>47p</v></c><c r="C2" t="e"><v>#REF!</v></c></row>',
+    (workbooks.ods_row("", "47 pF", "3", rows=2) + workbooks.ods_row("", columns=99)).encode(),
+]
+WORKBOOK_WORDS = _words('XFD1048576~4294967296~ t="s"~ t="d"~<text:s text:c="9"/>~<row>~</row>~-1')
+
+DESIGNS = [
+    b'{"power_w":5,"limits":{"loss_db":1},"low_pass_on_hand":{"C1":{"pf":82,"volts":50}},'
+    b'"filters":[{"band":"40m","topology":"top","warnings":["a"],"losses":{"coil_q":200},'
+    b'"reject":[{"band":"x","low_hz":1e6,"high_hz":2e6}],"fitted":{"c1_in_pf":[220,1]},'
+    b'"on_hand":{"c2_in_pf":[{"pf":1000,"volts":null,"dielectric":"mica"}]},'
+    b'"parts":{"c2_in_pf":"1n","c1_in_pf":221,"l_in_uh":2.4,"coupling_pf":13,'
+    b'"l_out_uh":2.4,"c1_out_pf":221,"c2_out_pf":1009}}]}'
+]
+DESIGN_WORDS = _words('\\ud800~null~true~[]~{}~NaN~1e999~"x":~// ~"format":')

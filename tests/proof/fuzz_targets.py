@@ -13,7 +13,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nbpf.design.stock import read_stock
+from nbpf.design.files import design_from_dict, design_to_dict, read_design
+from nbpf.design.stock import read_parts_list
 from nbpf.measure.reading import read_sweep
 from nbpf.profiles import load_profile, to_toml
 from nbpf.station.sources import Outage, Reading, otrsp, rigctld, source_for, tci
@@ -33,6 +34,7 @@ from tests.core.cat import radios
 from tests.core.cat.line import Line
 from tests.core.cat.test_decoders import ALLOWED
 from tests.core.rig import GPIO, RecordingBoard, Rig, settings_with
+from tests.design.stock import workbooks
 from tests.proof import fuzz_seeds as seeds
 from tests.proof.fuzz_seeds import FAMILIES, GAP, KEY_DOWN
 
@@ -203,13 +205,35 @@ def sweep_file(name, data, folder):
 
 
 def parts_file(data, folder):
-    stock = _read(read_stock, folder / "parts.csv", data)
-    if stock is None:
+    found = _read(read_parts_list, folder / "parts.csv", data)
+    if found is None:
         return False
+    lines = [*(row.line for row in (*found.taken, *found.passed_over)), *found.heading_lines]
+    assert len(lines) == len(set(lines))
+    assert all(row.capacitor.most_volts > 0 for row in found.taken)
+    stock = found.capacitors
     assert stock
     for capacitance_pf, count in stock.items():
         assert 0 < capacitance_pf < math.inf
         assert count is None or (isinstance(count, int) and count > 0)
+    return True
+
+
+def workbook_file(data, folder):
+    """`data` is the XML of a sheet's rows, since mutating a zip file only breaks its checksum."""
+    rows = data.decode(errors="replace")
+    packed = workbooks.ods(rows) if "table:" in rows else workbooks.xlsx({"A": rows})
+    return parts_file(packed, folder)
+
+
+def design_file(data, folder):
+    """Whatever is read can be saved as UTF-8, and comes back the same with no warning."""
+    design = _read(functools.partial(read_design, warn=len), folder / "design.json", data)
+    if design is None:
+        return False
+    saved, said = json.dumps(design_to_dict(design), ensure_ascii=False).encode(), []
+    assert design_from_dict(json.loads(saved), said.append) == design
+    assert not said
     return True
 
 
@@ -266,4 +290,6 @@ TARGETS = {
     ),
     "levels": Target(functools.partial(sweep_file, "sweep.csv"), seeds.LEVELS, seeds.LEVELS_WORDS),
     "parts": Target(parts_file, seeds.PARTS, seeds.PARTS_WORDS),
+    "workbook": Target(workbook_file, seeds.WORKBOOKS, seeds.WORKBOOK_WORDS, rb"(?<=>)(?=<)"),
+    "design": Target(design_file, seeds.DESIGNS, seeds.DESIGN_WORDS, rb'(?<=[,{])(?=")'),
 }

@@ -44,6 +44,10 @@ def test_a_description_may_mention_other_parts(tmp_path, row):
     assert read(tmp_path, f"Value,Description,Qty\n{row},5\n").capacitors == {330: 5}
 
 
+def test_n750_in_lower_case_is_a_value(tmp_path):
+    assert read(tmp_path, "n750,,mica\n47p,2,N750\n").capacitors == {750: None}
+
+
 def test_the_report_accounts_for_every_line(tmp_path):
     found = read(
         tmp_path,
@@ -76,6 +80,7 @@ def test_the_report_accounts_for_every_line(tmp_path):
         ("100p;3;6V3;Styroflex", 6.3, "polystyrene"),
         ("100 pF 3 50 V NP0", 50, "C0G"),
         ("Mica 300 V\n100p,3", 300, "mica"),
+        ("n100;2;50V\n100p;1;50V", 50, None),
         ("C0G\n50V\n100p,3", 50, "C0G"),
         ("C0G 50V\nOthers\n100p,3", None, None),
         ("Mostly C0G\n100p,3", None, None),

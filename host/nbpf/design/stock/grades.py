@@ -20,7 +20,7 @@ _SUITABLE = {
 }
 # These lose too much, or drift with heat and voltage. X7R and its kin are EIA class 2 codes.
 _UNSUITABLE = (
-    r"[xyz][4-8][efprstuv]|class ?(?:[23]|iii?)|hi(?:gh)?[- ]k|u2j|n(?:750|1500)"
+    r"[xyz][4-8][efprstuv]|class ?(?:[23]|iii?)|hi(?:gh)?[- ]k|u2j|n-(?:750|1500)"
     r"|polyester|mylar|mk[st]|paper(?! [a-z])"
 )
 _DIELECTRIC = re.compile(
@@ -50,7 +50,7 @@ class Dielectric(NamedTuple):
 def dielectrics(texts: Iterable[str]) -> list[Dielectric]:
     """Each that is named. A guess, such as `C0G?`, counts only against a part."""
     found = []
-    for words in map(plain, texts):
+    for words in map(_tidy, texts):
         is_guess = bool(_DOUBT.search(words))
         for match in _DIELECTRIC.finditer(words):
             if match["denied"]:
@@ -65,13 +65,13 @@ def dielectrics(texts: Iterable[str]) -> list[Dielectric]:
 
 def volts_in(texts: Iterable[str]) -> float | None:
     """The lowest voltage that is written with its unit."""
-    words = _with_points(" | ".join(texts))
+    words = _tidy(" | ".join(texts))
     return min(filter(None, (_volts(*found) for found in _VOLTS.findall(words))), default=None)
 
 
 def read_volts(cell: str, bare_prefix: str) -> float | None:
     """A cell of a Voltage column. `bare_prefix` is k under a heading in kV."""
-    words = _FILLER.sub(" ", _DIELECTRIC.sub(" ", _with_points(cell)))
+    words = _FILLER.sub(" ", _DIELECTRIC.sub(" ", _tidy(cell)))
     if re.search("[0-9]", _VOLTS_OR_BARE.sub(" ", words)):
         message = f"cannot read the voltage {quoted(cell)}: write it as in 500 V, or leave it empty"
         raise NbpfError("bad_file", message)
@@ -82,12 +82,14 @@ def read_volts(cell: str, bare_prefix: str) -> float | None:
 
 def without_description(text: str) -> str:
     """What is left without the dielectric, voltage, tolerance and words such as `disc`."""
-    words = _VOLTS.sub(" ", _DIELECTRIC.sub(" ", _with_points(text)))
+    words = _VOLTS.sub(" ", _DIELECTRIC.sub(" ", _tidy(text)))
     return " ".join(_FILLER.sub(" ", words).split()).strip(" ,/:").removesuffix(" -")
 
 
-def _with_points(text: str) -> str:
-    return _LETTER_AS_POINT.sub(r"\1.\3\2v", plain(text))
+def _tidy(text: str) -> str:
+    """Lower case, with 6V3 as 6.3v, and the dielectric N750 kept apart from the value n750."""
+    words = plain(re.sub(r"\bN(?=(?:750|1500)\b)", "N-", text))
+    return _LETTER_AS_POINT.sub(r"\1.\3\2v", words)
 
 
 def _volts(number: str, prefix: str) -> float:

@@ -6,12 +6,13 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from nbpf.design.inventory import Inventory
+from nbpf.design.series import MAX_STOCK_VALUES
 from nbpf.design.stock import cells
 from nbpf.design.stock.rows import PassedOver, Taken, read_rows
 from nbpf.design.stock.sections import split_sections
 from nbpf.design.stock.workbook import is_workbook, read_workbook
 from nbpf.design.stock.workbook_limits import MAX_COLUMNS
-from nbpf.tables import Table, read_table
+from nbpf.tables import Row, Table, read_table
 from nbpf_core.bands import quoted
 from nbpf_core.errors import NbpfError
 
@@ -75,7 +76,15 @@ def _read(table: Table, sheets: tuple[str, ...] = ()) -> PartsList:
         if any(row.cells[MAX_COLUMNS:]):
             raise table.error(row, f"it is over the limit of {MAX_COLUMNS} columns: remove some")
     sections = split_sections(table, *sheets[:1])
-    rows = [row for section in sections for row in read_rows(table, section)]
+    rows: list[Taken | PassedOver] = []
+    values_pf = set()
+    for found in (each for section in sections for each in read_rows(table, section)):
+        rows.append(found)
+        if isinstance(found, Taken):
+            values_pf.add(found.capacitor.pf)
+        if len(values_pf) > MAX_STOCK_VALUES:
+            message = f"the list is over the limit of {MAX_STOCK_VALUES:,} values: shorten it"
+            raise table.error(Row(found.line, ()), message)
     unread = {row.line for row in (*table.rows, *table.comments)} - {row.line for row in rows}
     return PartsList(
         table.path,

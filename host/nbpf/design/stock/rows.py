@@ -48,8 +48,6 @@ def _read_row(row: Row, context: Context, delimiter: str, ragged: bool) -> Taken
     if reason := _why_another_part(row, columns, context.other_parts):
         return PassedOver(row.line, reason)
     described = [row.cell(n) for n in (columns.value, *columns.kinds, *columns.details)]
-    if re.fullmatch("n[0-9]+", described[0]):  # n750 is 750 pF here, and not the dielectric N750
-        described = [cell for cell in described if cell != described[0]]
     described += [row.cell(column) for column, _ in columns.volts]
     if delimiter == SPACES:  # "not C0G" is two cells
         described = [" ".join(row.cells)]

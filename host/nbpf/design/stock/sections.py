@@ -9,6 +9,7 @@ from nbpf.design.stock.grades import Dielectric
 from nbpf.tables import SPACES, Row, Table
 
 _RANGE_WORD = re.compile(r"\b(?:to|above|below|under|over)\b")
+_PLAIN_VALUE = re.compile(r"[0-9]+(?:\.[0-9]+)?(?: ?[pnu][fF]?)?")
 _REMARK_WORD = re.compile(r"\b(?:no|not|non|without|except|excl|incl|and|or|keine?|und)\b|[&+?]")
 
 
@@ -38,7 +39,10 @@ def split_sections(table: Table, title: str = "") -> list[Section]:
         row = join_units(written) if table.delimiter == SPACES else written
         last = sections[-1]
         is_comment = row.line in comment_lines
-        if columns := read_header(table, row, is_comment):
+        if not is_comment and _PLAIN_VALUE.fullmatch(row.cells[0]):  # most rows: spare the rest
+            last.rows.append(row)
+            started = True
+        elif columns := read_header(table, row, is_comment):
             if not last.context.columns and not any(map(_holds_a_value, last.rows)):
                 last.rows.clear()  # dates, names and the like above the header
             sections.append(Section(_under_header(row, columns, last)))
@@ -52,6 +56,8 @@ def split_sections(table: Table, title: str = "") -> list[Section]:
 
 def join_units(row: Row) -> Row:
     """`47`, `pF` becomes `47 pF`, and likewise `50`, `V`."""
+    if all(map(cells.starts_with_digit, row.cells)):
+        return row
     joined: list[str] = []
     for cell in row.cells:
         is_unit = cells.unit_alone(cell) or (
@@ -70,10 +76,12 @@ def _is_heading(table: Table, row: Row, started: bool) -> bool:
     text = " ".join(filled)
     if started and table.delimiter != SPACES and any(map(cells.is_plenty, filled[1:])):
         return False  # a part, such as "Trimmers,lots"
-    if not re.search("[0-9]", text) or not re.search("[0-9]", _bare_words(filled)):
+    if not re.search("[0-9]", text):
         return True
     if _holds_a_value(row) and (table.delimiter != SPACES or cells.starts_with_digit(filled[0])):
         return False
+    if not any(re.search("[0-9]", grades.without_description(cell)) for cell in filled):
+        return True  # as in "C0G 50 V"
     alone = len(filled) == 1 or table.delimiter == SPACES
     if cells.has_unit(text):  # as in the title "From 10 pF to 2 nF"
         return alone and not started and bool(_RANGE_WORD.search(text))
@@ -81,10 +89,6 @@ def _is_heading(table: Table, row: Row, started: bool) -> bool:
     # As in "Updated,2024".
     dated = not started and bool(numbers) and all(re.search("20[0-9]{2}", n) for n in numbers)
     return (alone or dated) and bool(re.search(r"[^\W\d]{4}", text))
-
-
-def _bare_words(texts: list[str]) -> str:
-    return " ".join(map(grades.without_description, texts))
 
 
 def _holds_a_value(row: Row) -> bool:
