@@ -22,7 +22,7 @@ class Front:
         self._board = controller.board
         self._panel = Panel(controller, flash.load_memory())
         self._due = Timer()
-        self._drawing = False
+        self._drawing = self._just_read = False
         # A Pico W's LED hangs on its wireless chip, which is slow to start and takes a PIO machine.
         wireless = " W " in sys.implementation._machine
         self._led = None if wireless else Pin(_LED_GPIO, Pin.OUT, value=0)
@@ -53,10 +53,12 @@ class Front:
     def step(self) -> bool:
         """Read the controls, or else serve the display. True while it is being drawn."""
         now_us: int = time.ticks_us()  # type: ignore[assignment]
-        if self._due.running(now_us):
+        if self._due.running(now_us) or self._just_read:  # a slow loop must not starve the display
+            self._just_read = False
             self._drawing = self._display is not None and self._display.step()
             return self._drawing
         self._due.start(now_us, _CONTROLS_MS)
+        self._just_read = True
         pressed = self._button is not None and not self._button()
         detents = 0 if self._encoder is None else self._encoder.detents()
         if self._up_down is not None:

@@ -23,7 +23,7 @@ _CLEAR_US = const(3000)
 # Roughly the garbage that each piece of work leaves, and how much is let lie, in bytes.
 _LINE_LITTER = const(1000)
 _CAT_LITTER = const(50)
-_DRAWING_LITTER = const(15)
+_DRAWING_LITTER = const(40)
 _MAX_LITTER = const(8000)
 _MAX_FAILED_PASSES = const(10)
 _DRAIN_MS = const(500)  # for a host that does not read its last reply

@@ -5,7 +5,7 @@ import gc
 from machine import Pin
 
 from nbpf_core.controller import Controller
-from nbpf_firmware import flash, levels, loop, resets
+from nbpf_firmware import flash, heap, levels, loop, resets
 from nbpf_firmware.chip import read_usb_frame
 from nbpf_firmware.extras import Extras
 from nbpf_firmware.pico import Pico, UnwiredPico
@@ -27,6 +27,7 @@ def start() -> None:
     board, controller = built
     usb = UsbPort(read_usb_frame, board.ticks_us)
     extras = Extras(controller, _make_cat, _make_front)
+    heap.make_room()
     gc.collect()
     loop.run(controller, usb, extras, board.watchdog.start().feed, usb.wait)
     causes = {None: resets.CRASH, "maintenance": resets.MAINTENANCE}

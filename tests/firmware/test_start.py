@@ -100,3 +100,11 @@ def test_cat_is_set_up_before_a_waiting_report_can_allow_transmit(pico, monkeypa
     pico.send("config " + json.dumps(settings_with({"cat.enabled": True}, "pico-ptt")))
     pico.usb.send(b"radio tx=14074000 ptt=0\n" * 100)
     assert pico.run_until(lambda: allowed) == [0]
+
+
+def test_a_slow_loop_still_gives_the_display_its_turn(pico, monkeypatch):
+    turns = []
+    monkeypatch.setattr(pico.firmware("display").Display, "step", lambda _: turns.append(1))
+    monkeypatch.setattr(Panel, "led", lambda _: pico.hang(5))
+    pico.wait_for_loop().run_ms(100)
+    assert len(turns) > 10
