@@ -27,12 +27,12 @@ bench: .venv/installed-dev
 		$(BIN)/python -m tests.bench.bench_$$name || status=1; \
 	done; exit $$status
 
-# Every check of docs/safety.md. It fails if those on the emulated Pico could not be run.
+# Every check of docs/develop/evidence.md. It fails if those on the emulated Pico could not be run.
 prove: mutate fuzz
 	$(BIN)/python -m pytest --quiet tests/core tests/firmware tests/boards tests/station/test_failover.py
 	$(BIN)/python -m tests.proof.explore
 	$(BIN)/python -m tests.proof.long_run
-	@test -f "$$PICO_UF2" || { echo "The rest needs PICO_UF2: see docs/firmware.md" >&2; exit 1; }
+	@test -f "$$PICO_UF2" || { echo "The rest needs PICO_UF2: see docs/develop/firmware.md" >&2; exit 1; }
 	$(BIN)/python -m pytest --numprocesses auto --dist loadfile -rP tests/emulator
 
 mutate: .venv/installed-dev

@@ -94,7 +94,22 @@ def test_each_make_target_and_module_shown_exists():
 
 def test_every_command_is_listed_and_every_page_is_linked():
     listed = {
-        each.split()[1] for each in commands_in((REPO / "docs/commands.md").read_text("utf-8"))
+        each.split()[1]
+        for each in commands_in((REPO / "docs/reference/commands.md").read_text("utf-8"))
     }
     assert listed == set(ROOT.commands)
     assert set(PAGES[1:]) - {path for page in PAGES for path, _ in links_in(page)} == set()
+
+
+def test_every_page_named_in_the_source_exists():
+    folders = ("boardfiles", "firmware", "host", "shared", "tests")
+    kinds = {".py", ".toml", ".ini", ".js", ".html", ".j2"}
+    files = [path for name in folders for path in (REPO / name).rglob("*") if path.suffix in kinds]
+    named = {
+        page
+        for path in [REPO / "Makefile", *PAGES, *files]
+        if not {"samples", "released"} & set(path.relative_to(REPO).parts)  # as they were released
+        for page in re.findall(r"\bdocs/[\w/-]+\.(?:md|png|svg)", path.read_text("utf-8"))
+    }
+    assert "docs/guides/wiring.md" in named
+    assert [page for page in named if not (REPO / page).exists()] == []

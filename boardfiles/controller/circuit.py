@@ -1,4 +1,4 @@
-"""The controller board for the profile `pico-latched`. docs/boards/controller.md describes it."""
+"""The controller board for profile `pico-latched`. See docs/guides/boards/controller.md."""
 
 from boardfiles.controller import outputs, radio
 from boardfiles.controller.stock import capacitor, diode, header, in_order, reservoir, resistor

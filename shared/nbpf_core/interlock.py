@@ -1,7 +1,7 @@
 """The only code that moves filter outputs or raises `tx_allow`.
 
 A change is: unkeyed for `tail_ms`, inhibit, `lead_ms`, one write, `settle_ms`, allow.
-Paths are words with a bit set for each output that is on. S1 to S12 are in docs/safety.md.
+Paths are words with a bit set for each output that is on. S1 to S12 are in docs/guides/safety.md.
 
 A collection may stall this code between any two lines. So a wait is started from a clock
 reading taken after its cause, and judged by one taken before the lines are sampled.

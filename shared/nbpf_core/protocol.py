@@ -1,4 +1,4 @@
-"""The wire format, shared by both ends. docs/protocol.md is its description.
+"""The wire format, shared by both ends. docs/reference/protocol.md is its description.
 
 To the controller go lines of words: `[id] command [arguments]`. From it come lines of JSON.
 Requests stay bytes where they can: on a Pico, making any str costs a 130 µs search of its names.

@@ -1,6 +1,6 @@
 """The controller's settings: one schema for profiles, the wire and flash.
 
-Settings are plain dicts, as JSON and TOML give them. docs/settings.md describes each key.
+Settings are plain dicts, as JSON and TOML give them. docs/reference/settings.md describes each key.
 """
 
 from nbpf_core.bands import BAND_EDGES_HZ, BYPASS, MAX_FREQ_HZ, default_window_hz

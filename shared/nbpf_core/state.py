@@ -1,4 +1,4 @@
-"""The controller's state as a table of plain values. docs/protocol.md describes each key."""
+"""The controller's state as a table of plain values. See docs/reference/protocol.md."""
 
 from nbpf_core.arbitration import BCD, MANUAL, VOLTAGE
 from nbpf_core.band_data import BandData

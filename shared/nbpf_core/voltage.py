@@ -1,4 +1,4 @@
-"""Band data as one voltage: Icom, FT-817 and Xiegu. docs/settings.md has the tables."""
+"""Band data as one voltage: Icom, FT-817 and Xiegu. docs/reference/settings.md has the tables."""
 
 from nbpf_core import const
 from nbpf_core.arbitration import AMBIGUOUS, VOLTAGE, Arbiter

@@ -1,4 +1,4 @@
-"""The filter and low-pass PCBs, fitted as docs/boards/filter.md says, in the real ngspice."""
+"""The filter and low-pass PCBs, fitted as docs/guides/boards/filter.md says, in real ngspice."""
 
 import functools
 

@@ -25,7 +25,9 @@ MODELS = {
 
 def example(model):
     """The settings that the manual gives for `model`."""
-    blocks = re.findall(r"```toml\n(.*?)```", (REPO / "docs/gpio.md").read_text("utf-8"), re.S)
+    blocks = re.findall(
+        r"```toml\n(.*?)```", (REPO / "docs/guides/gpio.md").read_text("utf-8"), re.S
+    )
     return next(block for block in blocks if f'profile = "{model}"' in block)
 
 

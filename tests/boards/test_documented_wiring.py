@@ -11,7 +11,7 @@ from nbpf.profiles import DEFAULT_PROFILE, load_profile, profile_names, with_val
 from tests.boards.stations import ask
 from tests.peers import REPO
 
-DOCS = REPO / "docs"
+DOCS = REPO / "docs/guides"
 RADIO_PAGES = sorted(set((DOCS / "radios").glob("*.md")) - {DOCS / "radios/levels.md"})
 POWER_PAGES = [
     REPO / "README.md",

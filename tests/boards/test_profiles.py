@@ -11,7 +11,7 @@ from nbpf_core.errors import NbpfError
 from tests.boards.stations import ask, state_of
 from tests.core.rig import settings_with
 
-# From the tables in docs/outputs.md, not from the profiles.
+# From the tables in docs/guides/outputs.md, not from the profiles.
 PATHS = ["160m", "80m", "40m", "30m", "20m", "17m", "15m", "12m", "10m", "bypass"]
 ON_20M, ON_40M = [4, 14, 24], [2, 12, 22]
 

@@ -25,7 +25,7 @@ from nbpf.measure.tuning_plot import draw_tuning
 from nbpf_core.errors import NbpfError
 from tests.command import run
 
-GUIDE = (Path(__file__).parents[2] / "docs/tuning.md").read_text("utf-8")
+GUIDE = (Path(__file__).parents[2] / "docs/guides/tuning.md").read_text("utf-8")
 FREQ_HZ = np.linspace(12e6, 17e6, 101)
 SIM = "tune bank.json --vna sim --band 20m"
 

@@ -11,7 +11,7 @@ from nbpf_core.settings import validate
 from nbpf_core.state import describe
 
 STEP_US = 100
-# From the pin table in docs/wiring.md, not from the profile.
+# From the pin table in docs/guides/wiring.md, not from the profile.
 GPIO = {"160m": 2, "80m": 3, "40m": 4, "30m": 5, "20m": 6, "17m": 7, "15m": 8, "12m": 9}
 GPIO |= {"10m": 10, "bypass": 11}
 

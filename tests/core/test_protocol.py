@@ -151,7 +151,7 @@ def test_a_host_that_never_reads_costs_bounded_memory_and_then_gets_the_newest_s
 
 @pytest.mark.parametrize("interpreter", ["python", "micropython"])
 def test_the_documented_transcript(interpreter):
-    page = (REPO / "docs/protocol.md").read_text(encoding="utf-8")
+    page = (REPO / "docs/reference/protocol.md").read_text(encoding="utf-8")
     transcript = re.search(r"```transcript\n(.*?)```", page, re.DOTALL)[1].splitlines()
     script = [line for line in transcript if line[0] in ">#"]
     result = subprocess.run(

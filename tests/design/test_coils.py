@@ -1,4 +1,4 @@
-"""Expected figures are from the sources credited in docs/parts.md."""
+"""Expected figures are from the sources credited in docs/guides/parts.md."""
 
 import math
 import re
@@ -75,7 +75,7 @@ def test_a_poor_coil_gets_a_best_attempt_and_a_warning(l_uh, volts, heat_w, warn
 
 
 def test_the_manuals_example_prints_what_it_says(capsys):
-    page = (REPO / "docs/parts.md").read_text("utf-8")
+    page = (REPO / "docs/guides/parts.md").read_text("utf-8")
     code = re.search(r"```python\n(.*?)```", page, re.S)[1]
     exec(code, {})
     assert capsys.readouterr().out == code.rpartition("# ")[2]

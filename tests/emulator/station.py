@@ -23,7 +23,7 @@ PTT_IN, PTT_OUT = 16, 17  # in pico-ptt
 ENCODER_A, ENCODER_B, LED = 26, 27, 25
 SPARE = 28  # for probes
 KENWOOD = {"enabled": True, "radio": "kenwood", "mode": "listen", "baud": 38400}
-# The default timing, from docs/safety.md and docs/firmware.md.
+# The default timing, from docs/guides/safety.md and docs/develop/firmware.md.
 TAIL_US, LEAD_US, SETTLE_US, WATCHDOG_US = 20_000, 2_000, 15_000, 1_000_000
 KEY_OUT_LEAD_US, KEY_OUT_TAIL_US, HANG_US = 15_000, 10_000, 50_000
 WATCHDOG_ENABLED = 1 << 30

@@ -1,6 +1,6 @@
 """A chain of TPIC6B595, from the data sheet's logic diagram. Both clocks act as they rise."""
 
-# From docs/outputs.md, not from the profile.
+# From docs/guides/outputs.md, not from the profile.
 CLOCK, DATA, LATCH = 2, 3, 4
 
 

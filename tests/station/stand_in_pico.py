@@ -109,7 +109,7 @@ class StandInPico:
         return self.session is session
 
     def _type(self, link, key):
-        """The raw prompt, as docs/reference/repl.rst in MicroPython describes it."""
+        """The raw prompt, as the REPL chapter of MicroPython's reference describes it."""
         if key == b"\x01" and self._typed.endswith(b"\x05A"):
             self._pasting = True
             link.sendall(b"R\x01" + PASTE_WINDOW)

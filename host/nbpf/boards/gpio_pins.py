@@ -66,6 +66,6 @@ def _load(module: str) -> Any:
     try:
         return importlib.import_module(module)
     except Exception as error:  # each of Blinka's back ends fails in its own way
-        remedy = _MISSING_PACKAGES.get(getattr(error, "name", ""), "see docs/gpio.md")
+        remedy = _MISSING_PACKAGES.get(getattr(error, "name", ""), "see docs/guides/gpio.md")
         cause = " ".join(str(error).split())
         raise NbpfError("no_gpio", f"Blinka cannot reach any pins ({cause}): {remedy}") from error

@@ -1,4 +1,4 @@
-"""Iron-powder toroids and enamelled wire. docs/parts.md credits the figures."""
+"""Iron-powder toroids and enamelled wire. docs/guides/parts.md credits the figures."""
 
 import math
 from dataclasses import dataclass

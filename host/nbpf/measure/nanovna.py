@@ -1,4 +1,4 @@
-"""The NanoVNA, -H and -H4. The facts are from their firmware's source; see docs/vna.md."""
+"""The NanoVNA, -H and -H4. The facts are from their firmware's source; see docs/guides/vna.md."""
 
 import contextlib
 import math

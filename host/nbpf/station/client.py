@@ -1,4 +1,4 @@
-"""The client library. docs/python.md is its manual."""
+"""The client library. docs/reference/python.md is its manual."""
 
 import json
 import threading
@@ -72,7 +72,7 @@ class Client:
         return self._connection.up
 
     def request(self, command: str) -> dict[str, Any]:
-        """Send one line of docs/protocol.md, without an id, and return the reply's fields."""
+        """Send one line of docs/reference/protocol.md, with no id; return the reply's fields."""
         words = command.lower().split(None, 1)
         if not words:
             raise NbpfError("bad_line", "the command is empty; try `help`")

@@ -1,4 +1,4 @@
-"""Carries out coordinator_rules for a station's radios. docs/two-radios.md says what holds.
+"""Carries out coordinator_rules for a station's radios. docs/guides/two-radios.md says what holds.
 
 Decisions are made on the event loop. Each controller is spoken to from a thread of its own.
 """

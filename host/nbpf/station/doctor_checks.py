@@ -18,7 +18,7 @@ BREAK_THE_LOCK = (
 )
 REWIRE_KEY_OUT = (
     "Take key_out off the radio's PTT or SEND, and use ptt_in and ptt_out: "
-    "see 'If key_out is wired to your radio' in docs/wiring.md"
+    "see 'If key_out is wired to your radio' in docs/guides/wiring.md"
 )
 
 _FAULTS_OF_0_1 = (

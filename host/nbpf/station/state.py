@@ -1,4 +1,4 @@
-"""What a controller reports, as typed values. docs/protocol.md describes each field."""
+"""What a controller reports, as typed values. docs/reference/protocol.md describes each field."""
 
 import copy
 from collections.abc import Mapping

@@ -1,4 +1,4 @@
-"""The station file: radios, their sources and their controllers. See docs/station.md."""
+"""The station file: radios, their sources and their controllers. See docs/reference/station.md."""
 
 import difflib
 import os

@@ -1,4 +1,4 @@
-"""The front panel: knob, button, screen, LED and memory. docs/panel.md describes its use."""
+"""The front panel: knob, button, screen, LED and memory. docs/guides/panel.md describes its use."""
 
 from nbpf_core.panel.front import Panel
 

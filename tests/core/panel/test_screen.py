@@ -93,7 +93,7 @@ def test_the_font_is_as_drawn():
 
 
 def test_the_pictures_in_the_manual_are_current():
-    manual = (REPO / "docs" / "panel.md").read_text(encoding="utf-8")
+    manual = (REPO / "docs/guides/panel.md").read_text(encoding="utf-8")
     for name, picture in pictures():
         assert path_of(name).name in manual
         with Image.open(path_of(name)) as committed:

@@ -17,7 +17,9 @@ FORM = {"Content-Type": "application/x-www-form-urlencoded"}
 
 @in_event_loop
 async def test_replies_have_the_keys_in_the_manual():
-    blocks = re.findall(r"```json\n(.*?)```", (REPO / "docs/api.md").read_text("utf-8"), re.DOTALL)
+    blocks = re.findall(
+        r"```json\n(.*?)```", (REPO / "docs/reference/api.md").read_text("utf-8"), re.DOTALL
+    )
     example, (event, sample) = json.loads(blocks[0]), map(json.loads, blocks[1].splitlines())
     async with simulated() as station:
         (radio,) = (await station.get("/api/radios"))["radios"]

@@ -1,4 +1,4 @@
-"""The web panel and its API. docs/api.md is the manual."""
+"""The web panel and its API. docs/reference/api.md is the manual."""
 
 from nbpf.station.web.routes import Demo, Responses
 from nbpf.station.web.server import serve
