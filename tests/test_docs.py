@@ -9,6 +9,7 @@ import typer.main
 from nbpf.cli import build_app
 from nbpf.profiles import load_profile, with_value
 from nbpf.station.sources import source_for
+from tests import command_reference
 from tests.peers import REPO
 
 PAGES = [REPO / "README.md", *sorted((REPO / "docs").rglob("*.md"))]
@@ -92,12 +93,23 @@ def test_each_make_target_and_module_shown_exists():
     assert [name for name in shown("python", r"-m ([\w.]+)") if not find_spec(name)] == []
 
 
-def test_every_command_is_listed_and_every_page_is_linked():
-    listed = {
-        each.split()[1]
-        for each in commands_in((REPO / "docs/reference/commands.md").read_text("utf-8"))
-    }
-    assert listed == set(ROOT.commands)
+def test_the_command_reference_is_current():
+    text = command_reference.PAGE.read_text("utf-8")
+    assert text == command_reference.page_text(), "run python -m tests.command_reference"
+    assert set(re.findall(r"^## `nbpf (\w+)", text, re.MULTILINE)) == set(ROOT.commands)
+
+
+def test_a_first_station_takes_three_pages():
+    """The start page leads to each radio, and every circuit in a radio's table is in Wiring."""
+    radios = set((REPO / "docs/guides/radios").glob("*.md"))
+    assert radios
+    assert radios <= {path for path, _ in links_in(REPO / "docs/start.md")}
+    for page in radios:
+        circuits = re.findall(r"\]\(([^)#]+).*\|$", page.read_text("utf-8"), re.MULTILINE)
+        assert set(circuits) == {"../wiring.md"}
+
+
+def test_every_page_is_linked():
     assert set(PAGES[1:]) - {path for page in PAGES for path, _ in links_in(page)} == set()
 
 

@@ -12,9 +12,10 @@ from tests.boards.stations import ask
 from tests.peers import REPO
 
 DOCS = REPO / "docs/guides"
-RADIO_PAGES = sorted(set((DOCS / "radios").glob("*.md")) - {DOCS / "radios/levels.md"})
+RADIO_PAGES = sorted(DOCS.glob("radios/*.md"))
 POWER_PAGES = [
     REPO / "README.md",
+    REPO / "docs/start.md",
     *(DOCS / name for name in ("wiring.md", "outputs.md", "gpio.md")),
     *sorted([*DOCS.glob("radios/*.md"), *DOCS.glob("boards/*.md")]),
 ]
