@@ -16,11 +16,14 @@ Cannot tell: split on a Xiegu or on an Icom with neither `1C 03` nor `25`. Trans
 neither split nor PTT, so a listener knows those only if the logger asks for them; nor does a radio
 push a frequency that the logger sets, so the logger must read it back. The VFOs trade places
 during split transmit, so they are not believed then, and a listener takes GRACE_MS to follow a
-real exchange of the two. It forgets `1C 03` and the other VFO when the display changes band.
+real exchange of the two. It forgets `1C 03` and the other VFO when the display changes band. It
+forgets `1C 03` also when split starts or the VFO behind it moves, and when other frequencies are
+still reported after some 10 s without it.
 """
 
 from nbpf_core.cat.decoder import (
     FREQUENCY_REPORT,
+    GRACE_MS,
     JUNK,
     PTT_REPORT,
     REFUSAL,
@@ -39,6 +42,7 @@ _IC_735 = 0x04
 # IC-7800, 7600, 9100, 7851, 7610 and 7760. Main transmits unless in split, and 25 00 reads it.
 _MAIN_AND_SUB = (0x6A, 0x7A, 0x7C, 0x8E, 0x98, 0xB2)
 _BUS_IDLE_MS = 10
+_TOLD_LIFE = 5  # in steps of GRACE_MS
 
 
 class Icom(FramedDecoder):
@@ -65,6 +69,9 @@ class Icom(FramedDecoder):
         self._shown_hz: int | None = None
         self._other_hz: int | None = None
         self._told_hz: int | None = None  # by 1C 03, or by 25 00 as Main
+        self._told_age = 0
+        self._age_step = Timer()
+        self._main_hz: int | None = None
         self._split: bool | None = None
         self._looks_split = False  # 1C 03 and the display were on different bands
         self._display_read = False
@@ -72,7 +79,12 @@ class Icom(FramedDecoder):
 
     def feed(self, data: bytes, now_us: int) -> bool:
         news = FramedDecoder.feed(self, data, now_us)
-        if self.poll and data:
+        if not self.poll:
+            if not self._age_step.running(now_us):
+                self._age_step.start(now_us, GRACE_MS)
+                self._told_age = min(self._told_age + 1, _TOLD_LIFE + 1)
+                self._idle_frames.clear()  # or a repeat would go unseen
+        elif data:
             self._bus_busy.start(now_us, _BUS_IDLE_MS if self._partial else 0)
             if self._asked and self._awake and _COLLISION in data:
                 self._misses[self._asked] = -1  # no sign that the radio lacks the command
@@ -103,7 +115,7 @@ class Icom(FramedDecoder):
         return self._reply_head + body in frame
 
     def _state(self) -> tuple:
-        vfos = (self._shown_hz, self._other_hz, self._told_hz, self._before_trade)
+        vfos = (self._shown_hz, self._other_hz, self._told_hz, self._main_hz, self._before_trade)
         run = self._frequency_bytes.run
         return vfos, self._split, self._looks_split, self._display_read, self._ptt, run
 
@@ -145,8 +157,10 @@ class Icom(FramedDecoder):
         layout = self._frequency_bytes
         if (len(data) != layout.usual or layout.run) and not layout.accepts(len(data)):
             return JUNK
+        if not (self.poll or self._ptt or self.keyed):
+            self._outdate_told(name, freq_hz)
         if name == b"\x1c\x03":
-            self._told_hz = freq_hz
+            self._told_hz, self._told_age = freq_hz, 0
         elif self._split and (self._ptt or self.keyed) and self._shown_hz is not None:
             pass  # the VFOs may have traded places
         elif name == b"\x25\x01":
@@ -157,8 +171,18 @@ class Icom(FramedDecoder):
             self._watch_for_trade(freq_hz, self._shown_hz, self._other_hz)
             self._show(freq_hz)
         if self._has_sub and self._split is False and name == b"\x25\x00":
-            self._told_hz = freq_hz
+            self._told_hz, self._told_age = freq_hz, 0
         return FREQUENCY_REPORT
+
+    def _outdate_told(self, name: bytes, freq_hz: int) -> None:
+        """A listener may never hear 1C 03 again."""
+        moved = self._split and name == b"\x25\x01" and freq_hz != self._other_hz
+        if self._has_sub and name == b"\x25\x00" and freq_hz != self._main_hz:
+            self._main_hz = freq_hz
+            if self._split is None and self._told_hz and not near(freq_hz, self._told_hz):
+                moved = self._looks_split = True
+        if moved or self._told_age > _TOLD_LIFE:
+            self._told_hz = None
 
     def _show(self, freq_hz: int) -> None:
         if freq_hz != self._shown_hz and self._told_hz is not None and not self._split:
@@ -182,6 +206,8 @@ class Icom(FramedDecoder):
     def _note_split(self, split: bool) -> None:
         if self._split not in (None, split):
             self._told_hz = self._before_trade = None
+        elif split and not (self._split or self.poll) and near(self._told_hz, self._shown_hz):
+            self._told_hz = None  # it may date from simplex
         if split != self._split and (split or not self._has_sub):
             self._looks_split = False
         self._split = split

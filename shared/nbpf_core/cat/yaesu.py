@@ -10,9 +10,11 @@ The transmit VFO comes from `FT`, or from `ST` where there is no `FT` (FT-891). 
 so that a lost digit is seen; three in a row of the other length change it.
 
 With VFO B selected, `FT0` means A on an FTDX101 and B on an FT-710, so `ID` settles it.
+`FT1` with `ST0` means Sub on an FTX-1. From another model, `FT1` may be left from an ended split.
 
 Cannot tell: clarifier offsets and memory channels; where a radio of unknown model transmits when
-`FT` and `ST` disagree and the VFOs are on different bands; a digit lost from the very first frame.
+`FT` and `ST` disagree, or an FT-450 with B selected, if the VFOs are on different bands; a digit
+lost from the very first frame.
 A listener needs `FT` or `ST` and both VFOs for split, and `TX` for PTT.
 """
 
@@ -35,6 +37,8 @@ _STATUS_STARTS = {13: 5, 14: 5, 16: 7}
 _STATUS_TAIL = 13  # from the sign on; an FT-991 can send as many again
 _FT_NAMES_THE_VFO = (b"0681", b"0682")  # FTDX101D and MP
 _ONE_RECEIVER = (b"0761", b"0800")  # FTDX10 and FT-710
+_FT_450 = (b"0241", b"0244")
+_FTX_1 = b"0840"
 
 
 class Yaesu(FramedDecoder):
@@ -49,6 +53,7 @@ class Yaesu(FramedDecoder):
         self._selected = 0
         self._tx_vfo: int | None = None
         self._split: bool | None = None
+        self._ft_lead = 0  # above 0 while FT1 is repeated between one ST0 and the next
         self._model = b""  # as ID gives it
         self._status_layout = Layout()
         self._digits = 0
@@ -57,7 +62,7 @@ class Yaesu(FramedDecoder):
 
     def _round(self) -> tuple[bytes, ...]:
         requests: tuple[bytes, ...] = _ROUND
-        if self._digits == 9 and (self._selected or not self._model):
+        if self._selected or (self._digits == 9 and not self._model):
             requests = _ROUND_WITH_ID
         if self._misses.get(b"FB;"):
             requests += (b"OI;",)
@@ -90,7 +95,8 @@ class Yaesu(FramedDecoder):
 
     def _state(self) -> tuple:
         vfos = (self._vfo_hz[0], self._vfo_hz[1], self._selected, self._tx_vfo, self._split)
-        return vfos, self._ptt, self._last_digits, self._run, self._model, self._status_layout.run
+        runs = (self._run, self._status_layout.run, self._ft_lead)
+        return vfos, runs, self._ptt, self._last_digits, self._model
 
     def _frequencies(self) -> tuple[int | None, int | None, bool]:
         rx_hz, other_hz = self._vfo_hz[self._selected], self._vfo_hz[1 - self._selected]
@@ -99,17 +105,23 @@ class Yaesu(FramedDecoder):
             if split is None:  # VS1 alone may be half of a split, so it waits for FT
                 return (None if self._selected else rx_hz), rx_hz, False
             return (other_hz if split else rx_hz), rx_hz, True
+        if self._selected and self._digits == 8:
+            if self._model in _FT_450:
+                return rx_hz, rx_hz, near(rx_hz, other_hz)
+            return self._vfo_hz[self._tx_vfo], rx_hz, bool(self._model) or near(rx_hz, other_hz)
         if self._ft_names_the_vfo(split):
             return self._vfo_hz[self._tx_vfo], rx_hz, True
-        if split is not None and self._model in _ONE_RECEIVER:
-            return (other_hz if split else rx_hz), rx_hz, True
-        if split is False:
-            return rx_hz, rx_hz, near(rx_hz, other_hz)
+        if split and self._model in _ONE_RECEIVER:
+            return other_hz, rx_hz, True
+        if split is False and self._selected:
+            return rx_hz, rx_hz, self._model in _ONE_RECEIVER or near(rx_hz, other_hz)
         return (other_hz if near(rx_hz, other_hz) else None), rx_hz, True
 
     def _ft_names_the_vfo(self, split: bool | None) -> bool:
         if not self._selected:
-            return self._tx_vfo == 1 or not split  # an FTX-1 sends on Sub with split off
+            if self._tx_vfo and split is False:
+                return self._model == _FTX_1 or self._ft_lead > 0
+            return self._tx_vfo == 1 or not split
         if self._digits != 9 or self._model in _FT_NAMES_THE_VFO:
             return True
         return split == (self._tx_vfo == 0)  # ST agrees
@@ -165,10 +177,12 @@ class Yaesu(FramedDecoder):
             if self._tx_vfo not in (None, value & 1):
                 self._split = None
             self._tx_vfo = value & 1
+            self._ft_lead = 2 if value == 1 and self._split is False else 0
         elif name == b"ST" and value <= 2 and self._digits != 8:
             if self._split not in (None, value != 0):
                 self._tx_vfo = None
             self._split = value != 0
+            self._ft_lead = max(self._ft_lead - 1, 0)
         elif name == b"VS" and value <= 1:
             self._selected = value
         else:

@@ -135,8 +135,73 @@ def check_each_yaesu_has_its_own_rule_for_the_transmit_vfo():
         line = polled("yaesu", radio).run(3000)
         expected = ([tx_hz], () if sure else ("split_unknown",))
         assert (line.path, line.decoder.limits) == expected, (model, selected, ft, st, line.path)
-    line = overheard("yaesu", b"FT1;ST0;VS0;FB007010000;FA014025000;TX0;")
-    assert (line.run(3000).path, line.decoder.limits) == ([7_010_000], ())
+
+
+def check_a_listener_takes_ft1_over_st0_only_from_an_ftx1_or_while_it_is_repeated():
+    for model, repeated, path, limits in (
+        (b"ID0761;", b"ST0;", [M40, M20], ("split_unknown",)),
+        (b"", b"ST0;", [M40, M20], ("split_unknown",)),
+        (b"ID0840;", b"ST0;", [M40], ()),
+        (b"", b"FT1;ST0;", [M40], ()),
+        (b"", b"ST0;FT1;", [M40], ()),
+    ):
+        line = overheard("yaesu", model + b"VS0;FT1;TX0;FB007030000;FA014074000;")
+        for _ in range(4):
+            line.hear(repeated)
+            line.run(1500)
+        assert (line.path, line.decoder.limits) == (path, limits), (model, repeated, line.path)
+
+
+def check_an_ft450_on_vfo_b_says_that_it_cannot_tell():
+    for model, tx_hz, sure in (
+        (b"ID0241;", M40, False),
+        (b"ID0244;", M40, False),
+        (b"?;", M20, False),
+        (b"ID0310;", M20, True),  # an FT-950
+    ):
+        radio = altered(radios.Yaesu8(), {b"ID": model, b"FT": b"FT0;"})
+        radio.selected = 1
+        decoder = polled("yaesu", radio).run(3000).decoder
+        assert (decoder.tx_hz, decoder.limits) == (tx_hz, () if sure else ("split_unknown",)), model
+
+
+def icom_says(address, *reports):
+    """Each report is a frame's body, or the start of one and a frequency."""
+    radio = radios.Icom()
+    radio.address = address
+    frames = b""
+    for report in reports:
+        if isinstance(report, tuple):
+            radio.a_hz = report[1]
+            report = report[0] + radio.frequency(0)
+        frames += radio.frame(0xE0, report)
+    return frames
+
+
+def check_a_listener_drops_a_transmit_frequency_that_is_contradicted():
+    split, shown, told = b"\x0f\x01", (b"\x03", M20), (TRANSMIT_FREQUENCY, M20)
+    for address, before, after, tx_hz, sure in (
+        (0x94, (shown, split, told), ((b"\x25\x01", M40),), M40, True),
+        (0x94, (shown, told), (split, (b"\x25\x01", M40)), M40, True),
+        (0x94, (shown, (b"\x25\x01", M40), told), (split,), M40, True),
+        (IC_7610, ((b"\x03", M15), told), ((b"\x25\x00", M40),), M15, False),
+    ):
+        line = overheard("icom", icom_says(address, *before), address)
+        line.hear(icom_says(address, *after))
+        assert ("split_unknown" in line.decoder.limits) != sure, after
+        assert line.run(2100).path == [M20, tx_hz], (after, line.path)
+
+
+def check_a_listener_keeps_a_transmit_frequency_only_while_repeated_or_unchallenged():
+    shown, told = (b"\x03", M20), (TRANSMIT_FREQUENCY, M40)
+    for chatter, path in (((), [M40]), ((shown, told), [M40]), ((shown,), [M40, M20])):
+        line = overheard("icom", icom_says(0x94, shown, told), 0x94)
+        for _ in range(14):
+            for report in chatter:
+                line.hear(icom_says(0x94, report))
+            line.run(1000)
+        assert line.path == path, (chatter, line.path)
+        assert ("split_unknown" in line.decoder.limits) == (M20 in path)
 
 
 def check_the_sub_dial_does_not_move_a_poller():
