@@ -8,7 +8,8 @@ import pytest
 from nbpf.design import decibels, load_design, respond
 from tests.command import run
 from tests.design import ngspice
-from tests.design.test_files import GUIDE, SAMPLE, edited
+from tests.design.test_files import SAMPLE, edited
+from tests.peers import REPO
 
 EXACT = "design --exact --f-lo 6.8 --f-hi 7.5 --c 200 --q 180 --topology top"
 PARTS = ["c2_in_pf", "c1_in_pf", "l_in_uh", "coupling_pf", "l_out_uh", "c1_out_pf", "c2_out_pf"]
@@ -186,6 +187,7 @@ def test_progress_shows_only_on_a_terminal(nbpf, monkeypatch):
     assert "\rTrying builds... 100%" in nbpf("export saved.json")[2]
 
 
-def test_the_guide_names_every_option(nbpf):
+def test_the_manual_names_every_option(nbpf):
+    page = (REPO / "docs/reference/commands.md").read_text("utf-8")
     flags = set(re.findall(r"--[a-z-]+", nbpf("design --help")[1])) - {"--help", "--output"}
-    assert [flag for flag in flags if flag not in GUIDE] == []
+    assert [flag for flag in flags if flag not in page] == []

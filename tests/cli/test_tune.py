@@ -25,7 +25,8 @@ from nbpf.measure.tuning_plot import draw_tuning
 from nbpf_core.errors import NbpfError
 from tests.command import run
 
-GUIDE = (Path(__file__).parents[2] / "docs/guides/tuning.md").read_text("utf-8")
+DOCS = Path(__file__).parents[2] / "docs"
+GUIDE = (DOCS / "guides/tuning.md").read_text("utf-8")
 FREQ_HZ = np.linspace(12e6, 17e6, 101)
 SIM = "tune bank.json --vna sim --band 20m"
 
@@ -249,7 +250,9 @@ def test_the_guide_shows_real_output(nbpf):
             assert got == pytest.approx(wanted, rel=0.05, abs=0.11)
 
 
-def test_the_guide_names_every_option_and_key(nbpf):
+def test_the_manual_names_every_option_and_key(nbpf):
     flags = set(re.findall(r"--[a-z-]+", nbpf("tune --help")[1])) - {"--help"}
     keys = [f"`{key}`" for key in strict(nbpf(f"{SIM} --json")[1])]
-    assert [name for name in (*flags, *keys) if name not in GUIDE] == []
+    for names, page in ((flags, "commands.md"), (keys, "sweeps.md")):
+        text = (DOCS / "reference" / page).read_text("utf-8")
+        assert [name for name in names if name not in text] == []

@@ -16,7 +16,7 @@ from nbpf_core.errors import NbpfError
 from tests.peers import REPO
 
 SAMPLE = Path(__file__).parent / "samples" / "design-1.json"
-GUIDE = (REPO / "docs/guides/design.md").read_text("utf-8")
+GUIDE = (REPO / "docs/reference/design-file.md").read_text("utf-8")
 
 
 def edited(folder, key, value):
