@@ -124,6 +124,7 @@ RIGCTLD_WORDS = _words("RPRT -11\n~RPRT -5\n~Sub~MEM~PTT: 1~Hamlib version: 4\n~
 
 _TCI = b"trx_count:2;vfo:0,0,14074000;vfo:0,1,7030000;split_enable:0,false;trx:0,false;ready;"
 TCI = [
+    b"device:AetherSDR;" + _TCI + b"vfo:1,0,7025000;tx_enable:0,false;tx_enable:1,true;",
     _TCI + b"trx:0,true;tx_frequency:14074000;trx:0,false;vfo:0,0,7074000;",
     _TCI + b"vfo:1,0,21074000;tx_frequency:21074000;xit_offset:1,-200;xit_enable:1,true;",
 ]

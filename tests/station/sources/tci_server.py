@@ -10,6 +10,7 @@ class TciServer:
 
     def __init__(self, state=None, ready_first=False):
         self.state = {
+            "trx_count": 2,
             "vfo:0,0": 14_074_000,
             "vfo:0,1": 7_030_000,
             "vfo:1,0": 21_074_000,
@@ -60,7 +61,7 @@ class TciServer:
         state = [self._line(key) for key, value in self.state.items() if value is not None]
         opening = ["ready;", *state] if self.ready_first else [*state, "start;", "ready;"]
         with contextlib.suppress(ConnectionError):
-            for line in ["protocol:ExpertSDR3,2.0;", "trx_count:2;", *opening]:
+            for line in ["protocol:ExpertSDR3,2.0;", *opening]:
                 if not self.silent:
                     await link.send_str(line)
             async for message in link:

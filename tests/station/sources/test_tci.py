@@ -66,10 +66,25 @@ def over(trx, freq_hz):
     return f"trx:{trx},true;", f"tx_frequency:{freq_hz};", f"trx:{trx},false;"
 
 
+async def reading_after(messages, server, follower):
+    await server.push(*messages)
+    await server.links[0].ping(b"heard?")
+    await until(lambda: any(message.data == b"heard?" for message in server.received))
+    return await follower.next()
+
+
 M40, M80 = 7_074_000, 3_573_000
 EXPIRIES = {
     "QSY after an over": ([*over(0, A), f"vfo:0,0,{M40};"], M40),
     "split after an over": ([*over(0, A), "split_enable:0,true;"], B),
+    "an offset towards VFO B": (
+        [f"trx:0,false;vfo:0,1,{A + 500};", *over(0, A + 600), f"vfo:0,0,{M40};"],
+        M40,
+    ),
+    "two transceivers on one band": (
+        [f"trx:0,false;vfo:1,0,{A};", *over(1, A), f"vfo:1,0,{M80};"],
+        M80,
+    ),
     "QSY of the second transceiver": ([*over(1, OTHER), f"vfo:1,0,{M80};"], M80),
     "told once, then QSY": ([f"tx_frequency:{A};", f"vfo:0,0,{M40};"], M40),
     "told once, then split": ([f"tx_frequency:{A};", "split_enable:0,true;"], B),
@@ -84,13 +99,39 @@ EXPIRIES = {
 async def test_the_stated_transmit_frequency_stands_until_its_vfo_changes(messages, tx_hz):
     async with TciServer() as server, following(server.url) as follower:
         await follower.reading(A, A, False)
-        await server.push(*messages)
-        await server.links[0].ping(b"heard?")
-        await until(lambda: any(message.data == b"heard?" for message in server.received))
-        reading = await follower.next()
+        reading = await reading_after(messages, server, follower)
     assert (reading.tx_hz, reading.transmitting) == (tx_hz, False)
     told_only_keyed = messages[0].startswith("trx")
     assert any("?trx=" in limit for limit in reading.limits) == told_only_keyed
+
+
+AETHER, TO_SECOND = "device:AetherSDR;", ["tx_enable:0,false;", "tx_enable:1,true;"]
+BOTH = "tx_enable:0,true;tx_enable:1,true;"
+SENDERS = {
+    "a new TX slice": ([AETHER, *TO_SECOND], OTHER, ""),
+    "back after an over": (
+        [AETHER, *TO_SECOND, *over(1, OTHER), "tx_enable:1,false;", "tx_enable:0,true;"],
+        A,
+        "",
+    ),
+    "a stale split": ([AETHER, "split_enable:0,true;", "tx_enable:0,true;"], A, ""),
+    "no TX slice": ([AETHER, "tx_enable:0,false;tx_enable:1,false;"], A, "?trx="),
+    "only one is permitted": (TO_SECOND, OTHER, "?trx="),
+    "both are permitted": ([BOTH], A, "?trx="),
+    "tx_frequency outranks permission": ([f"tx_frequency:{A};", *TO_SECOND], A, ""),
+    "an over on B outside split": ([AETHER, "tx_enable:0,true;", *over(0, B)], B, "split switch"),
+}
+
+
+@pytest.mark.parametrize(("messages", "tx_hz", "warning"), SENDERS.values(), ids=SENDERS)
+@in_event_loop
+async def test_the_next_sender_is_followed_or_warned_of(messages, tx_hz, warning, monkeypatch):
+    monkeypatch.setattr(pushed, "SETTLE_S", 0)
+    async with TciServer({"trx_count": 1}) as server, following(server.url) as follower:
+        await follower.reading(A, A, False)
+        reading = await reading_after(messages, server, follower)
+    assert reading.tx_hz == tx_hz
+    assert [warning in limit for limit in reading.limits] == ([True] if warning else [])
 
 
 @in_event_loop

@@ -36,12 +36,14 @@ _PING = "vfo:0,0;"  # not every server answers the WebSocket's own
 _REMEDY = "turn on its TCI server, and check the port (often 50001 or 40001)"
 _NO_SPLIT = "does not tell split, so the filter follows VFO A"
 _ONE_OF_MANY = "does not tell which transceiver will transmit: choose one with ?trx="
+_AGAINST_SPLIT = "contradicts its split switch, so the filter follows the VFO that transmitted last"
 
 _KEYS = ("trx", "tune")  # the switches that mean a transmission
 _SWITCH = re.compile(r"(trx|tune|split_enable|xit_enable):([0-7]),(true|false)(?:,.*)?")
 _VFO = re.compile(r"vfo:([0-7]),([01]),([0-9]{1,12})(?:\.[0-9]*)?")
 _XIT = re.compile(r"xit_offset:([0-7]),([-+]?[0-9]{1,5})")
 _TX_FREQUENCY = re.compile(r"tx_frequency:([0-9]{1,12})(?:\.[0-9]*)?")
+_TX_ENABLE = re.compile(r"tx_enable:([0-7]),(true|false)")
 _SEVERAL = re.compile(r"trx_count:[2-8]")
 
 Vfo = tuple[int, int]  # a transceiver, and its channel: 0 is A and 1 is B
@@ -150,6 +152,8 @@ class _Radio:
         self._was_keyed = was_keyed
         self._since_s = time.monotonic()
         self._several = False
+        self._may_transmit: dict[int, bool] = {}  # by `tx_enable`
+        self._is_aether = False  # there, `tx_enable` marks the TX slice. Elsewhere it only permits.
         self._switches: dict[tuple[str, int], bool] = {}
         self._vfos_hz: dict[Vfo, int] = {}
         self._xits_hz: dict[int, int] = {}
@@ -186,7 +190,7 @@ class _Radio:
         """None until enough is known."""
         keyed_trx = self._keyed_trx()
         sender = self._likely_sender()
-        split = self._switches.get(("split_enable", sender[0]))
+        split = self._split(sender[0])
         tx_hz = self._tx_hz or self._vfo_tx_hz(sender)
         lacks = {
             _NO_SPLIT: split is None and self._tx_hz is None,
@@ -195,8 +199,11 @@ class _Radio:
         limits = tuple(limit for limit, applies in lacks.items() if applies)
         if tx_hz is None or not (self.overdue or (self.ready and not limits)):
             return None if keyed_trx is None else Reading(None, None, transmitting=True)
-        if self._several and not self._chosen and not self._tells_tx_unkeyed:
-            limits += (_ONE_OF_MANY,)
+        if not (self._chosen or self._tells_tx_unkeyed):
+            if self._several and not (self._is_aether and self._only_enabled() is not None):
+                limits += (_ONE_OF_MANY,)
+            if self._tx_hz is None and split is not None and sender[1] != split:
+                limits += (_AGAINST_SPLIT,)
         return Reading(
             tx_hz,
             self._vfos_hz.get((self._trx, 0), tx_hz),
@@ -210,10 +217,14 @@ class _Radio:
         if changed and name not in _KEYS and trx == self._stated_vfo()[0]:
             self._expire_tx_hz()
             if name == "split_enable":
-                self._sender = trx, int(on)
+                self._sender = trx, int(on and not self._is_aether)
+        if changed and name in _KEYS and not (on or self._tells_tx_unkeyed):
+            stated = self._stated_vfo()  # while it is known which transceiver is keyed
+            self._switches[name, trx] = on
+            if self._tx_hz is not None and not self.keyed:
+                self._sender, self._tx_hz = stated, None
         self._switches[name, trx] = on
-        if changed and name in _KEYS and not (self.keyed or self._tells_tx_unkeyed):
-            self._expire_tx_hz()
+        self._several |= trx > 0
         self.may_be_half |= name == "split_enable"
 
     def _set_vfo(self, vfo: Vfo, freq_hz: int) -> None:
@@ -226,6 +237,7 @@ class _Radio:
             if off_hz > was_off_hz or (off_hz != was_off_hz and not self._suits(freq_hz)):
                 self._expire_tx_hz()
         self._vfos_hz[vfo] = freq_hz
+        self._several |= vfo[0] > 0
 
     def _expire_tx_hz(self) -> None:
         """From now until the next `tx_frequency`, follow the VFO that gave the last one."""
@@ -233,23 +245,40 @@ class _Radio:
             self._sender, self._tx_hz = self._stated_vfo(), None
 
     def _stated_vfo(self) -> Vfo:
-        """The VFO that `tx_frequency` speaks of, since it does not say: the nearest on its band."""
+        """The VFO that `tx_frequency` speaks of, since it does not say: one on its band."""
         likely, stated_hz = self._likely_sender(), self._tx_hz or 0
+        # Sent only at key-down, it is never corrected, and an offset can put another VFO nearer.
+        switched = self._switched_vfo(likely[0])
+        if not self._tells_tx_unkeyed and self._suits(self._vfos_hz.get(switched)):
+            return switched
         return min(
             (vfo for vfo, freq_hz in self._vfos_hz.items() if self._suits(freq_hz)),
             key=lambda vfo: (abs((self._vfo_tx_hz(vfo) or 0) - stated_hz), vfo != likely),
             default=likely,
         )
 
-    def _suits(self, freq_hz: int) -> bool:
-        return pushed.region(freq_hz) == pushed.region(self._tx_hz)
+    def _suits(self, freq_hz: int | None) -> bool:
+        return freq_hz is not None and pushed.region(freq_hz) == pushed.region(self._tx_hz)
 
     def _likely_sender(self) -> Vfo:
-        keyed_trx = self._keyed_trx()
-        if self._sender is not None and keyed_trx in (None, self._sender[0]):
+        trx = self._keyed_trx()
+        if trx is None:
+            trx = self._only_enabled()
+        if self._sender is not None and trx in (None, self._sender[0]):
             return self._sender
-        trx = self._trx if keyed_trx is None else keyed_trx
-        return trx, int(self._switches.get(("split_enable", trx), False))
+        return self._switched_vfo(self._trx if trx is None else trx)
+
+    def _switched_vfo(self, trx: int) -> Vfo:
+        return trx, int(bool(self._split(trx)))
+
+    def _split(self, trx: int) -> bool | None:
+        """AetherSDR has no VFO B. Its split says that another slice transmits, and goes stale."""
+        return False if self._is_aether else self._switches.get(("split_enable", trx))
+
+    def _only_enabled(self) -> int | None:
+        """The one transceiver that may transmit, where nothing better tells."""
+        enabled = [trx for trx, may in self._may_transmit.items() if may]
+        return None if len(enabled) != 1 or self._chosen or self._tells_tx_unkeyed else enabled[0]
 
     def _take(self, command: str) -> None:
         if (vfo := _VFO.fullmatch(command)) and 0 < int(vfo[3]) <= MAX_FREQ_HZ:
@@ -260,6 +289,12 @@ class _Radio:
                 self._tells_tx_unkeyed |= not self.keyed
         elif xit := _XIT.fullmatch(command):
             self._xits_hz[int(xit[1])] = int(xit[2])
+        elif enable := _TX_ENABLE.fullmatch(command):
+            self._may_transmit[int(enable[1])] = enable[2] == "true"
+            self._several |= enable[1] != "0"
+            self.may_be_half = True
+        elif command.startswith("device:"):
+            self._is_aether = command == "device:aethersdr"
         elif _SEVERAL.fullmatch(command):
             self._several = True
         elif command == "ready" and not self.ready:
