@@ -124,6 +124,16 @@ class Ftdx10(Ftdx101d):
         return int(self.split)  # as flrig reads it
 
 
+class Ftx1(Ftdx101d):
+    """Main is A and Sub is B. Its transmitter moves with split off."""
+
+    model, identity = 1051, "0840"
+
+    def _reads(self):
+        status = f"00000{self.hz['A']:09d}+000000200000"
+        return super()._reads() | {"IF": status, "ST": 0, "PC": "1005"}
+
+
 class Ic7300(_Radio):
     model, end = 3073, b"\xfd"
 

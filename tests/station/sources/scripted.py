@@ -21,6 +21,7 @@ class ScriptedDaemon:
         self.capabilities = {}
         self.swaps_vfos = False  # `f` gives the transmit VFO while keyed, as an IC-7300 does
         self.replies = {}  # command: the text to send in place of the true answer
+        self.radio_answers = {}  # a command that `W` passes through: the value in its answer
         self.before_answer = lambda command: None
         self.heard = []
         self.writers = []
@@ -49,6 +50,8 @@ class ScriptedDaemon:
         if command == "\\dump_caps":
             lines = "".join(f"{name}:\t{text}\n" for name, text in self.capabilities.items())
             return f"dump_caps:\n{lines}RPRT 0\n"
+        if command == "W" and (asked := self.heard[-1].split()[1]) in self.radio_answers:
+            return f"send_cmd_rx: {asked}\nReply: {asked[:2]}{self.radio_answers[asked]};\nRPRT 0\n"
         if command not in _NAMES:
             return "0\n" if command == "\\chk_vfo" else "set_cache: 0\nRPRT 0\n"
         swapped = self.swaps_vfos and self.split and self.ptt

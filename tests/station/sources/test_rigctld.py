@@ -296,6 +296,20 @@ async def test_an_icoms_swap_to_transmit_is_not_believed_while_hamlib_repeats_an
         assert set(source.readings) == {SPLIT, (M40, M20, True)}
 
 
+@pytest.mark.parametrize(
+    ("selected", "side", "remembered_split", "tx_hz"),
+    [("Main", 1, 0, M40), ("Main", 0, 1, M20), ("Sub", 0, 0, M15), ("Sub", 1, 1, M20)],
+)
+@in_event_loop
+async def test_an_ftx1_is_asked_which_side_transmits(selected, side, remembered_split, tx_hz):
+    answers = {"FT;": side, "FA;": f"{M15:09d}", "FB;": f"{M40:09d}"}
+    radio = {"capabilities": hamlib(1051, "FTX-1"), "vfo": selected, "split": remembered_split}
+
+    async with scripted(**radio, tx_hz=3_573_000, radio_answers=answers) as (_, source):
+        assert (await source.reading(tx_hz, M20, False)).limits == ()
+        assert set(source.readings) == {(tx_hz, M20, False)}
+
+
 BLIND_SPOTS = {
     "PTT read back from a wire": (
         hamlib(2031, "TS-590S", "Hamlib 4.7.2", PTT_type="Serial port (CTS/RTS)"),

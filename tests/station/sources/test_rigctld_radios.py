@@ -1,6 +1,8 @@
 """The source against Hamlib's own daemon, with a scripted radio worked at its front panel."""
 
 import contextlib
+import shutil
+import subprocess
 import sys
 
 import pytest
@@ -15,7 +17,16 @@ from tests.station.sources.following import following
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
 
+
+def knows_model(model):
+    """Whether the installed Hamlib has this radio."""
+    program = shutil.which("rigctld")
+    listed = subprocess.run([program, "--list"], capture_output=True).stdout if program else b""
+    return b" %d " % model in listed
+
+
 RADIOS = ["Ts590s", "Ts990s", "Ftdx101d", "Ftdx3000", "Ftdx10", "Ic7300", "Ic7610"]
+NEWER = [("Ftx1", [])] if knows_model(cat_radios.Ftx1.model) else []
 # The selected VFO, then the one that transmits. Each step moves the transmitter to another band.
 STEPS = ["BB", "BA", "AB", "AA"]
 
@@ -35,7 +46,7 @@ async def behind_rigctld(radio, folder, *options):
 
 
 @pytest.mark.parametrize(
-    ("kind", "options"), [*((kind, []) for kind in RADIOS), ("Ts590s", ["--vfo"])]
+    ("kind", "options"), [*((kind, []) for kind in RADIOS), ("Ts590s", ["--vfo"]), *NEWER]
 )
 @in_event_loop
 async def test_the_transmitting_vfo_is_followed_by_reads_alone(

@@ -45,7 +45,8 @@ async def test_any_start_order_and_radio_off_is_not_daemon_gone():
 
 @in_event_loop
 async def test_a_daemon_without_ptt_is_followed_and_says_so():
-    with Daemon(require_program("rigctld")).start() as daemon:
+    # The dummy radio has no PTT in 4.5.4, but has one in 4.7.2.
+    with Daemon(require_program("rigctld"), "-C", "ptt_type=None").start() as daemon:
         async with following(daemon.url) as source:
             # For its first half second, 4.5.4 answers 0 from a cache that it never filled.
             reading = await source.next(lambda news: getattr(news, "limits", ()))

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 # The radio's own read commands that may be passed through, each with the length of its answer.
-RadioRead = Literal["FA; 14", "FA; 12", "FA; 11", "FT; 4", "ST; 4"]
+RadioRead = Literal["FA; 14", "FA; 12", "FA; 11", "FB; 12", "FT; 4", "ST; 4"]
 SplitRead = Literal["FT; 4", "ST; 4"]
 VfoARead = RadioRead | Literal["vfo_info", "i"] | None
 
@@ -31,6 +31,7 @@ _YAESU: dict[str, tuple[RadioRead, SplitRead | None]] = {
     "FTDX-101MP": ("FA; 12", "FT; 4"),
     "FTDX-10": ("FA; 12", "ST; 4"),
     "FT-710": ("FA; 12", "ST; 4"),
+    "FTX-1": ("FA; 12", "FT; 4"),
 }
 
 
@@ -48,6 +49,7 @@ class Model:
     # How to read VFO A while B is selected. Hamlib's `i` mostly reads B regardless.
     vfo_a_read: VfoARead = "i"
     split_on_b_read: SplitRead | None = None
+    invents_split: bool = False  # `s` is from memory even with A selected, so `i` is no guide
 
 
 def model_from(capabilities: dict[str, str]) -> Model:
@@ -73,6 +75,7 @@ def model_from(capabilities: dict[str, str]) -> Model:
         split_means_sub=is_ci_v or name == "TS-990S",
         vfo_a_read=vfo_a_read or _vfo_a_read(name, is_ci_v, capabilities),
         split_on_b_read=split_on_b_read,
+        invents_split=name == "FTX-1",
     )
 
 

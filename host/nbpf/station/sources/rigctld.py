@@ -215,6 +215,8 @@ class _Poller:
     async def _read_tx_hz(self, rx_hz: int) -> int | None:
         """The frequency of the VFO that is not selected: None if it cannot be known, 0 if lost."""
         if self._vfo not in _SECOND_VFOS:
+            if self._model.invents_split:
+                return await self._link.read_from_radio("FB; 12") or 0
             tx_hz = await self._link.read("i")
             self._may_ask_tx = tx_hz is not None
             return tx_hz
@@ -259,8 +261,8 @@ class _Poller:
     async def _read_split(self) -> bool | None:
         """Whether the radio transmits on another VFO than the selected one. None: unknown."""
         model = self._model
-        if self._vfo in _SECOND_VFOS and model.is_text_yaesu:
-            return await self._read_yaesu_split_on_b()
+        if model.invents_split or (self._vfo in _SECOND_VFOS and model.is_text_yaesu):
+            return await self._read_yaesu_split()
         state = await self._link.read("s")
         if self._vfo == "Sub":  # selecting the second receiver need not move the transmitter
             return state == 0 if model.split_means_sub and state is not None else None
@@ -268,14 +270,16 @@ class _Poller:
             return True
         return False if state in _NOT_SPLIT and model.reads_split else None
 
-    async def _read_yaesu_split_on_b(self) -> bool | None:
+    async def _read_yaesu_split(self) -> bool | None:
         request = self._model.split_on_b_read
         if request is None:
             return None
         state = await self._link.read_from_radio(request)
         if state is None:
             raise RadioSilentError(self._name, "no word on split")
-        return state == 0 if request == "FT; 4" else state != 0
+        if request == "FT; 4":
+            return (state != 0) != (self._vfo in _SECOND_VFOS)
+        return state != 0
 
     async def _read_ptt(self) -> None:
         ptt = await self._link.read("t")
