@@ -24,6 +24,14 @@ def test_other_numbers_are_not_the_quantity(tmp_path, heading):
     assert read(tmp_path, f"Value,{heading},Qty\n100 pF,7,3\n").capacitors == {100: 3}
 
 
+@pytest.mark.parametrize("heading", ["Qty (date 2024)", "Qty ordered", "Qty per package", "MinQty"])
+def test_a_quantity_column_that_is_not_read_is_named(tmp_path, heading):
+    found = read(tmp_path, f"Value,{heading}\n100 pF,7\n")
+    assert found.capacitors == {100: None}
+    assert found.report()[-1].startswith(f"column '{heading}' not read: head it Quantity")
+    assert heading not in str(read(tmp_path, f"Value,{heading},Qty\n100 pF,7,3\n").report())
+
+
 @pytest.mark.parametrize(
     "between",
     [

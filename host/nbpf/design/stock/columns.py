@@ -47,6 +47,7 @@ class Columns:
     notes: tuple[int, ...] = ()
     unknown: tuple[int, ...] = ()
     width: int = 0  # of the header, if there is one
+    doubtful_quantities: tuple[str, ...] = ()  # unread headings, such as "Qty ordered"
 
 
 def read_header(table: Table, row: Row, is_comment: bool) -> Columns | None:
@@ -78,13 +79,23 @@ def read_header(table: Table, row: Row, is_comment: bool) -> Columns | None:
         notes=having("notes"),
         unknown=having(""),
         width=len(row.cells),
+        doubtful_quantities=() if quantities else tuple(filter(_mentions_quantity, row.cells)),
     )
+
+
+def _words(heading: str) -> str:
+    return cells.plain(re.sub(r"(?<=[a-z])(?=[A-Z][a-z])|_", " ", heading))  # OnHand, value_pf
+
+
+def _mentions_quantity(heading: str) -> bool:
+    words = _words(heading[:MAX_HEADING_CHARS])
+    return role(heading) != "place" and bool(_ROLES["quantity"].search(words))
 
 
 def role(heading: str) -> str:
     """A key of `_ROLES`, or empty if the heading means nothing to us."""
     heading = heading[:MAX_HEADING_CHARS]
-    words = cells.plain(re.sub(r"(?<=[a-z])(?=[A-Z][a-z])|_", " ", heading))  # OnHand, value_pf
+    words = _words(heading)
     if cells.units_named(heading):
         return "value"
     if words in ("#", "no", "no.", "nr", "nr."):  # a count or a row number: the user must say

@@ -27,6 +27,7 @@ class PartsList:
     passed_over: tuple[PassedOver, ...]
     heading_lines: tuple[int, ...]  # titles and comments too
     sheets: tuple[str, ...] = ()  # of a workbook: the one that was read, then the others
+    doubtful_quantities: tuple[str, ...] = ()  # headings
 
     @property
     def capacitors(self) -> Inventory:
@@ -48,6 +49,10 @@ class PartsList:
             "no quantity, so no limit": [row.line for row in self.taken if row.quantity is None],
         }
         details = [f"{_lines(lines)}: {what}" for what, lines in groups.items() if lines]
+        details += [
+            f"column {quoted(heading)} not read: head it Quantity if it counts the parts on hand"
+            for heading in self.doubtful_quantities[:_MAX_RANGES_SHOWN]
+        ]
         if self.sheets[1:]:
             details.append(f"sheets not read: {', '.join(map(quoted, self.sheets[1:]))}")
         return [summary, *details]
@@ -75,7 +80,7 @@ def _read(table: Table, sheets: tuple[str, ...] = ()) -> PartsList:
     for row in table.rows:
         if any(row.cells[MAX_COLUMNS:]):
             raise table.error(row, f"it is over the limit of {MAX_COLUMNS} columns: remove some")
-    sections = split_sections(table, *sheets[:1])
+    sections = list(split_sections(table, *sheets[:1]))
     rows: list[Taken | PassedOver] = []
     values_pf = set()
     for found in (each for section in sections for each in read_rows(table, section)):
@@ -86,12 +91,15 @@ def _read(table: Table, sheets: tuple[str, ...] = ()) -> PartsList:
             message = f"the list is over the limit of {MAX_STOCK_VALUES:,} values: shorten it"
             raise table.error(Row(found.line, ()), message)
     unread = {row.line for row in (*table.rows, *table.comments)} - {row.line for row in rows}
+    headers = filter(None, (section.context.columns for section in sections))
+    doubtful = dict.fromkeys(name for header in headers for name in header.doubtful_quantities)
     return PartsList(
         table.path,
         tuple(row for row in rows if isinstance(row, Taken)),
         tuple(row for row in rows if isinstance(row, PassedOver)),
         tuple(sorted(unread)),
         sheets,
+        tuple(doubtful),
     )
 
 
