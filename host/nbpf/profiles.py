@@ -40,14 +40,14 @@ def load_profile(name_or_path: str | Path = DEFAULT_PROFILE) -> dict[str, Any]:
     if not raw:
         raise NbpfError("bad_file", f"{path} holds no settings: start from `nbpf config export`")
     try:
-        return validate(raw)
+        return _validated(raw)
     except NbpfError as error:
         raise NbpfError(error.code, f"{path}: {error}") from error
 
 
 def to_toml(settings: dict[str, Any]) -> str:
     """The same text for the same settings: a Pico sends keys in no order."""
-    text = tomli_w.dumps(_ordered(validate(settings)))
+    text = tomli_w.dumps(_ordered(_validated(settings)))
     return _NUMBER_LIST.sub(lambda match: f"[{' '.join(match[1].split()).rstrip(',')}]", text)
 
 
@@ -74,11 +74,21 @@ def with_value(settings: dict[str, Any], key: str, text: str) -> tuple[dict[str,
             raise _no_setting(key)
     else:
         table[name] = _typed_value(text.strip(), old)
-    result = table = validate(changed)
+    result = table = _validated(changed)
     for parent in parents:
         table = table[_spelling(table, parent)]
     new_text, old_text = ("none" if v is None else json.dumps(v) for v in (table.get(name), old))
     return result, f"{key} = {new_text} (was {old_text})"
+
+
+def _validated(settings: dict[str, Any]) -> dict[str, Any]:
+    """As the controller checks them, with a reminder of the unit where a frequency is refused."""
+    try:
+        return validate(settings)
+    except NbpfError as error:
+        if re.match(r"\S*_hz\b.* whole number", error.message):
+            raise NbpfError(error.code, f"{error.message}, in hertz (1 MHz is 1000000)") from error
+        raise
 
 
 def _no_setting(key: str) -> NbpfError:

@@ -60,6 +60,21 @@ def test_an_unusual_value_that_can_be_meant_is_stored(changes):
     assert Rig().ask("config " + json.dumps(settings_with(changes)))["ok"]
 
 
+@pytest.mark.parametrize(
+    "typed", ["windows_hz.20m 14.0 14.35", "windows_hz.20m 14MHz", "bypass_max_hz 32.5"]
+)
+def test_megahertz_are_refused_with_the_right_unit(board, capsys, typed):
+    status, _, err = run(capsys, "config", "set", *typed.split())
+    assert (status, "in hertz (1 MHz is 1000000)" in err) == (1, True)
+
+
+@pytest.mark.parametrize(("most_hz", "warned"), [(320_000_000, True), (54_000_000, False)])
+def test_a_bypass_limit_above_6_m_is_stored_with_a_warning(board, capsys, most_hz, warned):
+    status, _, err = run(capsys, "config", "set", "bypass_max_hz", str(most_hz))
+    assert (status, stored(capsys)["bypass_max_hz"]) == (0, most_hz)
+    assert ("a zero too many" in err) == warned
+
+
 def test_the_serial_command_refuses_and_transmit_goes_on():
     rig = Rig()
     rig.ask("select 10m")

@@ -18,6 +18,8 @@ from nbpf.cli.render import megahertz
 from nbpf.textfiles import MAX_TOML_BYTES, read_text, typed_path
 from nbpf_core.mistyped import find_mistyped
 
+_HIGHEST_LIKELY_BYPASS_HZ = 54_000_000  # the top of 6 m
+
 
 def register(app: typer.Typer) -> None:
     group = typer.Typer(rich_markup_mode=None)
@@ -47,7 +49,7 @@ def show(context: typer.Context, device: DeviceOption = None, as_json: JsonOptio
         settings = client.config()
     as_json = as_json or context.obj["as_json"]
     print(json.dumps(settings) if as_json else profiles.to_toml(settings).rstrip())
-    _warn(*find_mistyped(settings))
+    _warn_of_frequencies(settings)
 
 
 def set_value(
@@ -144,7 +146,16 @@ def _connect(context: typer.Context, device: str | None) -> nbpf.Client:
 def _store(client: nbpf.Client, settings: dict[str, Any], what: str) -> None:
     restarted = "; the controller restarted" if client.set_config(settings) else ""
     print(printable(f"Stored {what}{restarted}"))
+    _warn_of_frequencies(settings)
+
+
+def _warn_of_frequencies(settings: dict[str, Any]) -> None:
     _warn(*find_mistyped(settings))
+    if (most_hz := settings.get("bypass_max_hz", 0)) > _HIGHEST_LIKELY_BYPASS_HZ:
+        _warn(
+            f"bypass_max_hz is {megahertz(most_hz)}, which lets VHF into the low-pass filter. "
+            "If that is a zero too many, run `nbpf config set bypass_max_hz none`"
+        )
 
 
 def _warn(*warnings: str) -> None:
