@@ -5,7 +5,7 @@ import itertools
 import pytest
 
 from tests.emulator.branch import branch
-from tests.emulator.station import BUTTON, KEY, TX_ALLOW, WATCHDOG_US, Station, exported_files
+from tests.emulator.station import BUTTON, HANG_US, KEY, TX_ALLOW, Station, exported_files
 from tests.firmware.shift_register import CLOCK, LATCH, ShiftRegister
 
 ON_20M, ON_40M, ON_80M = [4, 14, 24], [2, 12, 22], [1, 11, 21]
@@ -82,8 +82,10 @@ def test_a_hang_while_keyed_moves_no_relay(on_20m):
         on_20m.key(True)
         hung_us = on_20m.now_us
         on_20m.send("help")
+        on_20m.run_until(lambda: not on_20m.level(TX_ALLOW))
+        assert on_20m.edges_on([TX_ALLOW], hung_us)[0].time_us - hung_us < HANG_US + 5000
+        on_20m.key(False)
         on_20m.wait_for_reset()
-        assert on_20m.edges_on([TX_ALLOW], hung_us)[0].time_us - hung_us < 1.01 * WATCHDOG_US
         on_20m.key(True)
         assert_the_restart_inhibits_and_keeps(on_20m, ON_20M)
 

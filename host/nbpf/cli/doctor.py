@@ -31,7 +31,7 @@ def register(app: typer.Typer) -> None:
 
 
 def doctor(device: DeviceOption = None, as_json: JsonOption = False) -> None:
-    """Check a new station: its firmware, power, outputs, key line, PTT and inhibit.
+    """Check a new station: its firmware, power and wiring.
 
     With --json or no terminal, it asks nothing and moves no relay.
     """
