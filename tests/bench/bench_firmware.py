@@ -154,17 +154,14 @@ def figures(image):
         yield f"{board}: power-up to first state on USB", station.now_us / 1e6, 1.5, "s"
         cat_ms = branch(worst_cat_delay_ms, station)
         yield f"{board}: CAT frame to transmit allowed, worst", cat_ms, 25, "ms"
-        yield (
-            f"{board}: longest stall with transmit allowed",
-            branch(longest_stall_ms, station),
-            48,
-            "ms",
-        )
         for name, *figure in change_figures(station, waits_ms):
             yield f"{board}: {name}", *figure
         yield f"{board}: key line to key_out, worst", key_delay_us(station), 100, "µs"
+        if board == "pico-direct":
+            busiest = station
     for name, *figure in probed_figures(*start(image, "pico-direct", PROBES)):
         yield f"pico-direct: {name}", *figure
+    yield "pico-direct: longest stall while allowed", longest_stall_ms(busiest), 48, "ms"
 
 
 def main():

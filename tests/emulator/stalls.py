@@ -24,6 +24,7 @@ class HangTimerWatch:
 
 def do_ordinary_work(pico):
     """Every command, the menu, and saves that turn CAT off and on."""
+    pico.send("radio tx=14074000 ptt=0")
     pico.select("20m")
     for command in ("hello", "status", "inputs", "help", "clear", "x" * 5000, "config {"):
         pico.ask(command)

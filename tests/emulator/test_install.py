@@ -17,7 +17,8 @@ def test_install_updates_a_running_controller_and_keeps_its_settings(image):
     settings["timing"]["tail_ms"] = 35
     saved = seal(settings).encode()
     station = Station(image, earlier | {"settings.json": saved}).wait_for_start()
-    station.select("20m")
+    station.send("radio tx=14074000 ptt=0")  # a band chosen by hand would come back at the restart
+    station.wait_for_path("20m")
     start_us = station.now_us
 
     install = run_program(station, INSTALL)
