@@ -122,6 +122,12 @@ RIGCTLD = [
 ]
 RIGCTLD_WORDS = _words("RPRT -11\n~RPRT -5\n~Sub~MEM~PTT: 1~Hamlib version: 4\n~3078~Split: 17")
 
+FLRIG = [
+    b"0\n0\nIC-7300\n14074000\n" * 3,
+    b"1\nB\n0\nTS-590S\n14074000\n7030000\n" * 3,
+]
+FLRIG_WORDS = _words("NONE~FT-991A~TS-2000~14070000~3\n~A\n")
+
 _TCI = b"trx_count:2;vfo:0,0,14074000;vfo:0,1,7030000;split_enable:0,false;trx:0,false;ready;"
 TCI = [
     b"device:AetherSDR;" + _TCI + b"vfo:1,0,7025000;tx_enable:0,false;tx_enable:1,true;",

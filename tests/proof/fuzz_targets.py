@@ -17,7 +17,7 @@ from nbpf.design.files import design_from_dict, design_to_dict, read_design
 from nbpf.design.stock import read_parts_list
 from nbpf.measure.reading import read_sweep
 from nbpf.profiles import load_profile, to_toml
-from nbpf.station.sources import Outage, Reading, otrsp, rigctld, source_for, tci
+from nbpf.station.sources import Outage, Reading, flrig, otrsp, rigctld, source_for, tci
 from nbpf.station.sources.base import OutageError
 from nbpf.station.sources.rigctld_link import Link, PlainOnlyError
 from nbpf.station.sources.senders import Senders
@@ -169,6 +169,28 @@ def rigctld_answers(data, _folder):
     return readings[-1].tx_hz is not None
 
 
+def flrig_answers(data, _folder):
+    """Each line answers the next question, whatever that is."""
+    answers, readings = data.decode("utf-8", "replace").split("\n"), []
+
+    async def get(_getter):
+        if not answers:
+            raise EOFError
+        return answers.pop(0)
+
+    async def poll():
+        link = flrig.Link("source", "127.0.0.1", 1)  # never opened
+        link.get = get
+        poller = flrig._Poller("source", link, lambda: False)
+        while True:
+            readings.append(await poller.poll())
+            _check_reading(readings[-1])
+
+    with contextlib.suppress(EOFError, OutageError):
+        asyncio.run(poll())
+    return bool(readings)
+
+
 def tci_messages(data, _folder):
     radio, reading = tci._Radio(None, was_keyed=False), None
     for command in data.decode("utf-8", "replace").split(";"):
@@ -277,6 +299,7 @@ TARGETS = {
         rb"(?<=>)(?=<)|(?<=%b)" % GAP,
     ),
     "rigctld": Target(rigctld_answers, seeds.RIGCTLD, seeds.RIGCTLD_WORDS),
+    "flrig": Target(flrig_answers, seeds.FLRIG, seeds.FLRIG_WORDS),
     "tci": Target(tci_messages, seeds.TCI, seeds.TCI_WORDS, rb"(?<=;)"),
     "otrsp": Target(otrsp_lines, seeds.OTRSP, seeds.OTRSP_WORDS, rb"(?<=\r)"),
     "wsjtx": Target(
