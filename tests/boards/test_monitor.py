@@ -81,15 +81,19 @@ def test_each_breach_is_counted_once_under_its_rule(script, rule, words):
         ("ptt", "0 ptt_in 1, 20 ptt_out 1, 30 ptt_out 0", "with transmit inhibited"),
         ("ptt", f"{READY}, 20 ptt_in 1, 20 key_out 1, 34.9 ptt_out 1, 50 ptt_out 0", "had led"),
         ("ptt", f"{READY}, 20 ptt_in 1, 35 ptt_out 1, 50 ptt_out 0", "had led"),
-        ("ptt", f"{OVER}, 40 ptt_in 0, 91 ptt_out 0", "after ptt_in was released"),
-        ("ptt", f"{OVER}, 40 tx_allow 0, 41 ptt_out 0", "stayed on with transmit inhibited"),
+        ("ptt", f"{OVER}, 40 ptt_in 0, 91 ptt_out 0, 101 key_out 0", "after ptt_in was released"),
+        (
+            "ptt",
+            f"{OVER}, 40 tx_allow 0, 41 ptt_out 0, 51 key_out 0",
+            "stayed on with transmit inhibited",
+        ),
         ("ptt", f"{OVER}, 40 ptt_out 0, 45 ptt_out 1, 50 ptt_out 0", "no new press"),
         ("ptt", f"{OVER}, 40 ptt_out 0, 40 tx_allow 0, 200 key_out 0", "after its tail"),
         ("ptt", OVER, "past max_transmit_s"),
     ],
 )
 def test_the_settings_say_what_is_a_breach(station, script, words):
-    breach = watch(script, station).breaches[0]
+    (breach,) = watch(script, station).breaches
     assert words in breach.what
 
 

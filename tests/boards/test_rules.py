@@ -24,7 +24,7 @@ from tests.boards.stations import STATIONS, lines_from
 
 WRAP_US = 2**30
 BOOT_US = 10_000  # for contacts to stop; a real start takes far longer
-LONGEST_STALL_MS = 45  # any longer is a hang
+LONGEST_STALL_MS = 45  # with PTT routing, any longer is a hang
 REST_MS = 250  # longer than a flash write, the debounce, the tail and two changes together
 
 frequencies = st.sampled_from(sorted(BAND_AT_HZ))
@@ -137,7 +137,9 @@ class Station(RuleBasedStateMachine):
 
     @rule(duration_ms=pauses_ms)
     def stall(self, duration_ms):
-        self.sim.clock.advance(round(min(duration_ms, LONGEST_STALL_MS) * 1000))
+        if "ptt_out" in self.settings["pins"]:
+            duration_ms = min(duration_ms, LONGEST_STALL_MS)
+        self.sim.clock.advance(round(duration_ms * 1000))
         if self.wires[Signal.PTT_OUT]:
             self.sim.step()  # stalls in a row would be a hang
 

@@ -65,7 +65,7 @@ class Operated:
         *lines, partial = self.usb.received[self._parsed_bytes :].split(b"\n")
         self._parsed_bytes = len(self.usb.received) - len(partial)
         for line in lines:
-            with suppress(ValueError):  # the prompt, or a line that a pulled cable cut short
+            with suppress(ValueError if self.usb.was_unplugged else ()):  # that loses a packet
                 self._messages += [json.loads(line)] if line.startswith(b"{") else []
         return self._messages
 

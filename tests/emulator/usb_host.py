@@ -17,6 +17,7 @@ class NoHost:
     """An empty USB socket: the Pico runs from the station supply."""
 
     received = b""
+    was_unplugged = False
 
     def on_chip_reset(self):
         pass
@@ -31,7 +32,7 @@ class UsbHost:
 
     def __init__(self, mcu):
         self.received = bytearray()
-        self.connected = False
+        self.connected = self.was_unplugged = False
         self._unsent = bytearray()
         self._room = 0
         self._reading = True
@@ -78,7 +79,7 @@ class UsbHost:
     def unplug(self):
         """The Pico has its own supply. It does not sense VBUS, so to it this is a suspend."""
         self.suspend()
-        self.connected = False
+        self.connected, self.was_unplugged = False, True
         self._unsent.clear()
 
     def plug_in(self):

@@ -16,6 +16,7 @@ class Usb:
     def __init__(self, chip):
         self.received = bytearray()
         self.connected = True
+        self.was_unplugged = False  # this model loses nothing
         self._chip = chip
         self._input, self._fifo = bytearray(), bytearray()
         self._reading = True
